@@ -1,0 +1,60 @@
+"""A graph reduced to what decompositions depend on."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from nx_treecut.dp.elimination import Elimination
+from nx_treecut.dp.instance import inverse
+from nx_treecut.dp.numbers import Array
+
+Adjacency = dict[int, set[int]]
+
+
+class Skeleton(NamedTuple):
+    """Vertices 0..n-1 and edges without loops. Direction and repeats mean nothing."""
+
+    n: int
+    tails: Array
+    heads: Array
+
+    @classmethod
+    def from_pairs(cls, n: int, pairs: list[tuple[int, int]]) -> "Skeleton":
+        tails, heads = np.array(pairs, np.int64).reshape(-1, 2).T
+        return cls(n, tails[tails != heads], heads[tails != heads])
+
+    @classmethod
+    def from_adjacency(cls, adjacency: Adjacency) -> "Skeleton":
+        """Numbers the vertices in the order of the dict."""
+        number = {vertex: index for index, vertex in enumerate(adjacency)}
+        pairs = [(number[u], number[v]) for u in adjacency for v in sorted(adjacency[u]) if u < v]
+        return cls.from_pairs(len(number), pairs)
+
+    def pairs(self) -> list[tuple[int, int]]:
+        return list(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
+
+    def adjacency(self) -> Adjacency:
+        adjacency: Adjacency = {vertex: set() for vertex in range(self.n)}
+        for tail, head in self.pairs():
+            adjacency[tail].add(head)
+            adjacency[head].add(tail)
+        return adjacency
+
+    def eliminate(self, order: Array, work_ahead: float = 0.0) -> Elimination:
+        """Vertex i of the result is ``order[i]``."""
+        rank = inverse(order)
+        return Elimination(self.n, rank[self.tails], rank[self.heads], work_ahead)
+
+
+def require_graph(G: object) -> None:
+    if not isinstance(G, nx.Graph):
+        raise TypeError(f"G must be a NetworkX graph, not {type(G).__name__}")
+
+
+def skeleton_of(G: nx.Graph) -> tuple[list[Hashable], Skeleton]:
+    require_graph(G)
+    number = {node: index for index, node in enumerate(G)}
+    pairs = [(number[u], number[v]) for u, v in G.edges()]
+    return list(number), Skeleton.from_pairs(len(number), pairs)

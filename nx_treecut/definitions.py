@@ -1,0 +1,59 @@
+"""Each problem as an instance of the framework."""
+
+from typing import Any
+
+import numpy as np
+
+from nx_treecut import size_rules
+from nx_treecut.model import Problem
+from nx_treecut.objective import Objective
+
+
+def _size(size: Any, total: Any) -> Any:
+    return size
+
+
+def _smaller_size(size: Any, total: Any) -> Any:
+    return np.minimum(size, total - size)
+
+
+def _product(size: Any, total: Any) -> Any:
+    return size * (total - size)
+
+
+MAX_CUT = Problem("max_cut", "max")
+MAX_BISECTION = Problem("max_bisection", "max", size_rules.bisection)
+MIN_BISECTION = Problem("min_bisection", "min", size_rules.bisection)
+MIN_EDGE_EXPANSION = Problem(
+    "min_edge_expansion",
+    "min",
+    size_rules.smaller_side,
+    _size,
+    is_symmetric=False,
+    when_pinned=Problem("min_edge_expansion", "min", size_rules.both_sides, _smaller_size),
+)
+SPARSEST_CUT = Problem("sparsest_cut", "min", size_rules.both_sides, _product)
+DENSEST_CUT = Problem("densest_cut", "max", size_rules.both_sides, _product)
+MIN_CONDUCTANCE = Problem(
+    "min_conductance", "min", size_rules.both_sides, _smaller_size, by_volume=True
+)
+MIN_NORMALIZED_CUT = Problem(
+    "min_normalized_cut", "min", size_rules.both_sides, _product, times_total=True, by_volume=True
+)
+
+
+def balanced_min_cut(beta: Any = 1 / 3) -> Problem:
+    return Problem("balanced_min_cut", "min", size_rules.balanced(beta))
+
+
+def optimal_cut(
+    sense: str, sizes: size_rules.UserSizes = None, objective: Objective | None = None
+) -> Problem:
+    if sizes is None and objective is None:
+        return Problem("optimal_cut", sense)
+    rule = size_rules.chosen(sizes)
+    return Problem("optimal_cut", sense, rule, objective=objective, is_symmetric=False)
+
+
+def cut_profile(sense: str = "min") -> Problem:
+    return Problem("cut_profile", sense, size_rules.any_size, is_symmetric=False)

@@ -1,0 +1,72 @@
+"""Document the keywords that all solvers share, once."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from nx_treecut.framework import Options
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SECTIONS = {
+    "graph": """\
+G : NetworkX graph
+    Of any class. In a directed graph only the edges from S to T count.
+decomposition : pair, graph or list, optional
+    A tree decomposition of `G`, such as the result of :func:`decompose` or of NetworkX's
+    treewidth heuristics, or an elimination order. By default one is searched for.""",
+    "keywords": """\
+weight : str, function or None, default "weight"
+    The edge attribute that holds the weight, which is 1 where it is missing; None for
+    all 1; or a function of ``(u, v, data)``, which hides an edge by returning None. In a
+    multigraph the function gets the dict of all parallel edges, and weighs them as one.
+node_weight : str, optional
+    The node attribute that a node adds to the size of its side, which is 1 where it is
+    missing. It must not be negative.
+fixed : pair of collections, optional
+    The nodes that must be in S, and those that must be in T.
+together : collection of collections, optional
+    Groups of nodes that must each stay on one side.
+memory_limit : int or str, optional
+    The memory for the tables, as bytes or as text such as ``"4GiB"``. The default is half
+    of what the process may use. Larger tables are sliced.
+time_limit : float, optional
+    Seconds, not counting compilation. Without it, work that is predicted to take over an
+    hour is refused.
+threads : int, optional
+    By default all usable cores, or one for each task on an executor.
+progress : bool, optional
+    By default a bar appears after 2 s, on a terminal or in a notebook.
+executor : concurrent.futures.Executor or distributed.Client, optional
+    Where to run the slices.""",
+    "returns": """\
+Returns
+-------
+Cut
+    The proven optimum. It unpacks as ``value, (S, T)``.""",
+    "raises": """\
+Raises
+------
+InvalidDecompositionError
+    If `decomposition` is not one of `G`.
+networkx.NetworkXUnfeasible
+    If no set S is allowed.
+TooLargeError
+    If the proof would exceed a limit; :class:`TimeLimitError` if the time ran out.""",
+}
+
+
+def with_shared_keywords(function: Function) -> Function:
+    """Fill ``{section}`` lines of the docstring, and spell ``**options`` out for help()."""
+    if function.__doc__:
+        function.__doc__ = inspect.cleandoc(function.__doc__)
+        for name, text in _SECTIONS.items():
+            function.__doc__ = function.__doc__.replace(f"{{{name}}}", text)
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in Options.__annotations__.items()
+    ]
+    function.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
+    return function

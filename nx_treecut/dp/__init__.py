@@ -1,0 +1,1 @@
+"""The one dynamic program under every problem. It knows arrays, not graphs or labels."""

@@ -1,0 +1,138 @@
+"""What is wanted from the profile of least costs, and the best of it found so far.
+
+A goal has *entries*: the sizes that it allows. Engine code refers to them by index.
+"""
+
+from abc import ABC, abstractmethod
+from copy import copy
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from nx_treecut.dp.numbers import Array, Cost, plain
+
+Found = tuple[Array, Array]  # entries, and the costs of cuts that have them
+
+
+class Wanted(NamedTuple):
+    """The sizes of S that count for each entry. An entry may have several."""
+
+    entries: Array
+    sizes: Array
+
+
+class Ranking(Protocol):
+    """An order on (entry, cost) in which a higher cost is never better.
+
+    With `bounds`, the costs are only lower bounds, which no cut need attain.
+    """
+
+    def best(self, entries: Array, costs: Array, bounds: bool) -> int:
+        """The index of the first pair that none beats."""
+
+    def beats(self, entries: Array, costs: Array, entry: int, cost: Cost, bounds: bool) -> Array:
+        """Which pairs are strictly better than the single one."""
+
+
+class Goal(ABC):
+    found: Found = (np.empty(0, np.int64), np.empty(0))
+
+    def knowing(self, found: Found) -> Self:
+        """The same goal with other findings."""
+        other = copy(self)
+        other.found = found
+        return other
+
+    @abstractmethod
+    def could_improve(self, entries: Array, bounds: Array) -> Array:
+        """Which entries would be news, if they cost as little as their bounds."""
+
+    @abstractmethod
+    def most_promising(self, entries: Array, bounds: Array) -> int:
+        """The index of the entry to settle next."""
+
+    @abstractmethod
+    def offer(self, entries: Array, costs: Array) -> int | None:
+        """Take note of real cuts. Returns the index of one that is now the winner."""
+
+
+class BestCut(Goal):
+    """The one best entry under a ranking."""
+
+    def __init__(self, ranking: Ranking) -> None:
+        self._ranking = ranking
+
+    def could_improve(self, entries: Array, bounds: Array) -> Array:
+        return self._beat_winner(entries, bounds, bounds=True)
+
+    def most_promising(self, entries: Array, bounds: Array) -> int:
+        return self._ranking.best(entries, bounds, bounds=True)
+
+    def offer(self, entries: Array, costs: Array) -> int | None:
+        if not len(entries):
+            return None
+        index = self._ranking.best(entries, costs, bounds=False)
+        best = entries[[index]], costs[[index]]
+        if not self._beat_winner(*best, bounds=False)[0]:
+            return None
+        self.found = best
+        return index
+
+    def _beat_winner(self, entries: Array, costs: Array, bounds: bool) -> Array:
+        winner, cost = self.found
+        if not len(winner):
+            return np.ones(len(entries), bool)
+        return self._ranking.beats(entries, costs, int(winner[0]), plain(cost[0]), bounds)
+
+
+class BestOfEachSize(Goal):
+    """The whole profile. It has no winner."""
+
+    def could_improve(self, entries: Array, bounds: Array) -> Array:
+        known, costs = self.found
+        if not len(known):
+            return np.ones(len(entries), bool)
+        places = np.minimum(np.searchsorted(known, entries), len(known) - 1)
+        return np.asarray((known[places] != entries) | (bounds < costs[places]))
+
+    def most_promising(self, entries: Array, bounds: Array) -> int:
+        return len(entries) // 2
+
+    def offer(self, entries: Array, costs: Array) -> None:
+        if not len(entries):
+            return
+        entries = np.concatenate([self.found[0], entries])
+        costs = np.concatenate([self.found[1].astype(costs.dtype), costs])
+        order = np.argsort(costs, kind="stable")
+        entries, firsts = np.unique(entries[order], return_index=True)
+        self.found = entries, costs[order[firsts]]
+
+
+class Ratio:
+    """Ranks by cost / divisor[entry], exactly unless the costs are floats."""
+
+    def __init__(self, divisors: Array) -> None:
+        self._divisors = divisors
+        self._largest = int(divisors.max())
+
+    def best(self, entries: Array, costs: Array, bounds: bool) -> int:
+        if self._largest == 1:
+            return int(costs.argmin())
+        costs, divisors = self._safe_to_multiply(costs, self._divisors[entries], 0)
+        alive = np.arange(len(entries))
+        while len(alive) > 1:  # a knockout between neighbours, which the earlier wins on a tie
+            left, right = alive[:-1:2], alive[1::2]
+            upset = costs[right] * divisors[left] < costs[left] * divisors[right]
+            alive = np.concatenate([np.where(upset, right, left), alive[2 * len(left) :]])
+        return int(alive[0])
+
+    def beats(self, entries: Array, costs: Array, entry: int, cost: Cost, bounds: bool) -> Array:
+        costs, divisors = self._safe_to_multiply(costs, self._divisors[entries], cost)
+        return np.asarray(costs * int(self._divisors[entry]) < cost * divisors)
+
+    def _safe_to_multiply(self, costs: Array, divisors: Array, cost: Cost) -> tuple[Array, Array]:
+        if costs.dtype.kind == "f":
+            return costs, divisors.astype(float)
+        if max(plain(np.abs(costs).max(initial=1)), abs(cost)) * self._largest < 2**63:
+            return costs, divisors
+        return costs.astype(object), divisors.astype(object)

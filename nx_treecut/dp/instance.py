@@ -1,0 +1,160 @@
+"""The single form that every problem is reduced to."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from nx_treecut.dp.numbers import Array, Cost, total
+
+FREE = -1  # in an array of sides, where 0 is T and 1 is S
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Put each vertex in T (0) or S (1) so that the total cost is least.
+
+    Vertices are eliminated in the order of their numbers. Costs are int64, float64 or
+    Python integers.
+    """
+
+    # Edges, sorted and without repeats, with tail < head.
+    tails: Array
+    heads: Array
+    # edge_costs[e, side] is paid when the tail is on that side and the head is not.
+    edge_costs: Array
+    # side_costs[v, side] is paid when v is on that side.
+    side_costs: Array
+    # What each vertex adds to the size of S.
+    sizes: Array
+    # What vertices that are already pinned contribute.
+    base_cost: Cost = 0
+    base_size: int = 0
+
+    @classmethod
+    def from_edges(cls, tails: Array, heads: Array, edge_costs: Array, sizes: Array) -> "Instance":
+        """Accept any edges: loops are dropped and parallel ones added up."""
+        n = len(sizes)
+        edge_costs = np.where((tails > heads)[:, None], edge_costs[:, ::-1], edge_costs)
+        keys = np.minimum(tails, heads) * n + np.maximum(tails, heads)
+        kept = np.flatnonzero(tails != heads)
+        kept = kept[np.argsort(keys[kept], kind="stable")]
+        keys, edge_costs = keys[kept], edge_costs[kept]
+        firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+        if len(firsts) < len(keys):
+            keys, edge_costs = keys[firsts], np.add.reduceat(edge_costs, firsts)
+        tails, heads = np.divmod(keys, max(n, 1))
+        return cls(tails, heads, edge_costs, np.zeros((n, 2), edge_costs.dtype), sizes)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.edge_costs.dtype.kind != "f"
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether swapping S and T never changes the cost."""
+        return all((c[:, 0] == c[:, 1]).all() for c in (self.edge_costs, self.side_costs))
+
+    @cached_property
+    def total_size(self) -> int:
+        return int(self.sizes.sum())
+
+    @cached_property
+    def magnitudes(self) -> tuple[Array, Array]:
+        """How much the cost can change through each edge, and through each vertex."""
+        return _spread(self.edge_costs), _spread(self.side_costs)
+
+    @cached_property
+    def cost_range(self) -> Cost:
+        """No two cuts differ in cost by more."""
+        return sum(map(total, self.magnitudes))
+
+    def cost(self, sides: Array) -> Cost:
+        """The cost of a cut, without `base_cost`."""
+        cut = np.flatnonzero(sides[self.tails] != sides[self.heads])
+        edges = self.edge_costs[cut, sides[self.tails[cut]]]
+        return total(edges) + total(self.side_costs[np.arange(len(self)), sides])
+
+    def reordered(self, order: Array) -> "Instance":
+        """The same instance, in which vertex ``order[i]`` has the number i."""
+        rank = inverse(order)
+        renumbered = self.from_edges(
+            rank[self.tails], rank[self.heads], self.edge_costs, self.sizes[order]
+        )
+        return replace(
+            renumbered,
+            side_costs=self.side_costs[order],
+            base_cost=self.base_cost,
+            base_size=self.base_size,
+        )
+
+    def pinned(self, sides: Array) -> "Instance":
+        """The instance on the vertices that `sides` leaves FREE, in their order."""
+        free = sides == FREE
+        if free.all():
+            return self
+        tail_side, head_side = sides[self.tails], sides[self.heads]
+        side_costs = self.side_costs.copy()
+        # An edge to a pinned vertex is paid when its free end takes the other side.
+        edges = np.flatnonzero((tail_side == FREE) & (head_side != FREE))
+        side = 1 - head_side[edges]
+        np.add.at(side_costs, (self.tails[edges], side), self.edge_costs[edges, side])
+        edges = np.flatnonzero((tail_side != FREE) & (head_side == FREE))
+        side = tail_side[edges]
+        np.add.at(side_costs, (self.heads[edges], 1 - side), self.edge_costs[edges, side])
+
+        cut = np.flatnonzero(tail_side + head_side == 1)
+        settled = total(self.edge_costs[cut, tail_side[cut]])
+        settled += total(self.side_costs[~free, sides[~free]])
+        kept = free[self.tails] & free[self.heads]
+        number = np.cumsum(free) - 1
+        return Instance(
+            number[self.tails[kept]],
+            number[self.heads[kept]],
+            self.edge_costs[kept],
+            side_costs[free],
+            self.sizes[free],
+            self.base_cost + settled,
+            self.base_size + int(self.sizes[sides == 1].sum()),
+        )
+
+
+def _spread(costs: Array) -> Array:
+    highest = np.maximum(np.maximum(costs[:, 0], costs[:, 1]), 0)
+    spread: Array = highest - np.minimum(np.minimum(costs[:, 0], costs[:, 1]), 0)
+    return spread
+
+
+def inverse(permutation: Array) -> Array:
+    result = np.empty(len(permutation), np.int64)
+    result[permutation] = np.arange(len(permutation))
+    return result
+
+
+def all_free(count: int) -> Array:
+    return np.full(count, FREE, np.int8)
+
+
+def completed(sides: Array, free_sides: Array) -> Array:
+    """Undo `Instance.pinned` on a solution."""
+    result = sides.copy()
+    result[sides == FREE] = free_sides
+    return result
+
+
+def reachable_sizes(sizes: Array) -> Array:
+    """A mask over 0..sum(sizes) of the sums that some subset has."""
+    bits, length = 1, int(sizes.sum()) + 1
+    values, counts = np.unique(sizes, return_counts=True)
+    for size, count in zip(values.tolist(), counts.tolist(), strict=True):
+        batch = 1
+        while count:  # batches of 1, 2, 4, ... copies make up every count
+            batch = min(batch, count)
+            bits |= bits << (size * batch)
+            count -= batch
+            batch *= 2
+    packed = np.frombuffer(bits.to_bytes(length // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(packed, count=length, bitorder="little").view(bool)

@@ -1,0 +1,162 @@
+"""Run kernels on threads while the calling thread minds Ctrl-C, the clock and the bar."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from nx_treecut.dp.jit import compile_clock
+from nx_treecut.dp.numbers import Array
+from nx_treecut.errors import TimeLimitError
+
+Result = TypeVar("Result")
+
+# A kernel's signals: it returns early once STOP is set, and counts its progress in DONE.
+STOP, DONE = 0, 1
+_SIGNAL_STRIDE = 16  # gives each lane a cache line of its own
+
+_POLL_SECONDS = 0.05
+_INLINE_SECONDS = 0.1  # work predicted to be shorter needs no watching
+_BAR_DELAY = 2.0
+_PATIENCE = 3600.0  # without a time limit, longer work is refused
+
+
+class OverBudgetError(Exception):
+    """Some work needs more memory, or more time, than it may have."""
+
+    def __init__(self, memory: float = 0, seconds: float = 0) -> None:
+        super().__init__(memory, seconds)
+        self.memory = memory
+        self.seconds = seconds
+
+
+class Monitor:
+    """The threads, the deadline and the progress bar of one call."""
+
+    def __init__(self, threads: int, time_limit: float | None, progress: bool | None) -> None:
+        self.threads = threads
+        self.time_limit = time_limit
+        self.predicted_seconds = 0.0  # of all the work admitted so far
+        self._progress = _is_interactive() if progress is None else progress
+        self._bar_delay = _BAR_DELAY if progress is None else 0.0
+        self._bar: Any = None
+        self._pool: ThreadPoolExecutor | None = None
+        self._signals = np.zeros((threads, _SIGNAL_STRIDE), np.int64)
+        self._start = time.monotonic() - compile_clock.seconds()
+        self._label, self._total = "preparing the graph", 1
+        self._outer_done: int | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.cancel()
+        if self._pool is not None:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._bar is not None:
+            self._bar.close()
+
+    def cancel(self) -> None:
+        """Stop the kernels, from any thread. The next check raises CancelledError."""
+        self._signals[:, STOP] = 1
+
+    def elapsed(self) -> float:
+        return time.monotonic() - compile_clock.seconds() - self._start
+
+    def is_too_long(self, seconds: float) -> bool:
+        return self.time_limit is None and seconds > _PATIENCE
+
+    def admit(self, seconds: float) -> None:
+        """Refuse work that is predicted to take the call past an hour."""
+        self.predicted_seconds += seconds
+        if self.is_too_long(self.predicted_seconds):
+            raise OverBudgetError(seconds=self.predicted_seconds)
+
+    def stage(self, label: str, total: int = 1) -> None:
+        """Begin work whose kernels will count up to `total`."""
+        if self._outer_done is None:
+            self._label, self._total = label, max(total, 1)
+            self._signals[:, DONE] = 0
+        self.check()
+
+    @contextmanager
+    def outer_stage(self, label: str, total: int) -> Iterator[Callable[[], None]]:
+        """Count whole tasks, by calling what this yields, and hide the stages in them."""
+        self.stage(label, total)
+        self._outer_done = 0
+
+        def advance() -> None:
+            self._outer_done = (self._outer_done or 0) + 1
+            self.check()
+
+        try:
+            yield advance
+        finally:
+            self._outer_done = None
+
+    def check(self) -> None:
+        if self._signals[0, STOP]:
+            raise CancelledError
+        if self.time_limit is not None and self.elapsed() > self.time_limit:
+            raise self.out_of_time()
+        if self._progress and self.elapsed() >= self._bar_delay:
+            self._draw()
+
+    def out_of_time(self) -> TimeLimitError:
+        return TimeLimitError(
+            f"time_limit={self.time_limit:g} s ran out {self._percent()}% of the way through "
+            f"{self._label}; nothing is proven yet"
+        )
+
+    def run(self, jobs: Sequence[Callable[[Array], Result]], seconds: float) -> list[Result]:
+        """Call each job with its lane's signals. `seconds` is the most they should take."""
+        if len(jobs) == 1 and seconds < _INLINE_SECONDS:
+            results = [jobs[0](self._signals[0])]
+        else:
+            self._pool = self._pool or ThreadPoolExecutor(self.threads, "nx-treecut")
+            futures = [self._pool.submit(job, self._signals[lane]) for lane, job in enumerate(jobs)]
+            results = [self.wait_any([future]).pop().result() for future in futures]
+        self.check()
+        return results
+
+    def run_detached(self, job: Callable[[], Result]) -> Result:
+        """Run a job that cannot be stopped, on a thread that can be left behind."""
+        future: Future[Result] = Future()
+
+        def work() -> None:
+            try:
+                future.set_result(job())
+            except BaseException as error:
+                future.set_exception(error)
+
+        threading.Thread(target=work, daemon=True).start()
+        return self.wait_any([future]).pop().result()
+
+    def wait_any(self, futures: Collection[Future[Result]]) -> set[Future[Result]]:
+        while not (done := wait(futures, _POLL_SECONDS, FIRST_COMPLETED).done):
+            self.check()
+        return done
+
+    def _percent(self) -> int:
+        done = int(self._signals[:, DONE].sum()) if self._outer_done is None else self._outer_done
+        return min(100 * done // self._total, 100)
+
+    def _draw(self) -> None:
+        if self._bar is None:
+            from tqdm.auto import tqdm
+
+            layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+            self._bar = tqdm(
+                desc=self._label, total=100, leave=False, miniters=0, bar_format=layout
+            )
+        self._bar.set_description_str(self._label, refresh=False)
+        self._bar.update(self._percent() - self._bar.n)
+
+
+def _is_interactive() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())

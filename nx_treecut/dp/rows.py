@@ -1,0 +1,191 @@
+"""List the states that a cut within some slack of the relaxed optimum can pass through.
+
+Taking the dearer side of a vertex has a *regret*, and a cut's excess over the optimum is
+the sum of its regrets. So a walk down from the root that stops where the slack is used up
+meets exactly those states. Each becomes a *row* of the size pass.
+"""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nx_treecut.dp.jit import Kernel, helper
+from nx_treecut.dp.monitor import STOP, Monitor
+from nx_treecut.dp.numbers import Array, Cost, NumberType
+from nx_treecut.dp.plan import JOIN, UNIT, Plan, input_state, side_count
+from nx_treecut.dp.relaxation import Relaxation
+from nx_treecut.dp.table_kernels import Tables, edge_cost, side_cost
+
+UNIT_ROW, ROOT_ROW = 0, 1
+MAX_ROWS = 2**31 - 1
+_SLOTS_PER_ROW = 8  # two sides, a table at most half full, and a power of two
+_GOLDEN = 0x4F1BBCDCBFA53E0B  # 2^63 / phi, for multiplicative hashing
+
+
+class Rows(NamedTuple):
+    """The rows of all steps. Those of one step are consecutive."""
+
+    first: Array  # by step
+    count: Array  # by step
+    state: Array
+    # The slack that the best cut through the row leaves; and by side, negative if none.
+    spare: Array
+    side_spare: Array
+    # Exact cells count regrets, which are small, and every row's least is 0. Float cells
+    # count the cut's own terms, and `floor` is their least once size is priced in.
+    side_cost: Array
+    floor: Array
+    links: Array  # (rows, side, input): the rows that are read
+
+
+def bytes_per_row(number: NumberType) -> int:
+    """For the arrays here, the hash table, and the size pass's own."""
+    return 8 + 6 * number.bytes + 16 + 8 + 9
+
+
+def list_rows(
+    relaxation: Relaxation,
+    slack: Cost,
+    dtype: np.dtype[Any],
+    most: int,
+    compiled: bool,
+    monitor: Monitor,
+) -> Rows | None:
+    """The rows within `slack`, or None if there are more than `most`."""
+    plan = relaxation.plan
+    steps, most = len(plan.vertex), min(most, MAX_ROWS)
+    if most < steps:
+        return None
+    first, count = np.zeros((2, steps), np.int64)
+    rows = _allocate(first, count, min(most, max(8 * steps, 1 << 16)), dtype)
+    count[UNIT] = count[-1] = 1
+    first[-1] = ROOT_ROW
+    rows.state[:2], rows.spare[:2], rows.floor[:2] = 0, slack, 0
+    step, used, slots = steps - 1, 2, np.empty(1 << 10, np.int32)
+    descend = partial(_descend.pick(compiled), plan)
+    for tables, last_step, _ in relaxation.descend(compiled, monitor):
+        while True:
+            seconds = len(rows.state) * (1e-7 if compiled else 1e-4)
+            ((step, used),) = monitor.run(
+                [partial(descend, tables, rows, slots, step, last_step, used)], seconds
+            )
+            if step < last_step:
+                break
+            if len(slots) < _SLOTS_PER_ROW * count[step]:
+                slots = np.empty(4 * _SLOTS_PER_ROW * count[step], np.int32)
+            elif len(rows.state) < most:
+                rows = _grown(rows, used, grown_length(len(rows.state) + 1, most))
+            else:
+                return None
+    return Rows(first, count, *(array[:used] for array in rows[2:]))
+
+
+def grown_length(needed: int, most: int) -> int:
+    """Untouched pages are free, so grow boldly, and early enough to copy within `most`."""
+    return most if 16 * needed > most else 8 * needed
+
+
+def _grown(rows: Rows, used: int, capacity: int) -> Rows:
+    larger = _allocate(rows.first, rows.count, capacity, rows.spare.dtype)
+    for target, source in zip(larger[2:], rows[2:], strict=True):
+        target[:used] = source[:used]
+    return larger
+
+
+def _allocate(first: Array, count: Array, capacity: int, dtype: np.dtype[Any]) -> Rows:
+    return Rows(
+        first,
+        count,
+        state=np.empty(capacity, np.int64),
+        spare=np.empty(capacity, dtype),
+        side_spare=np.empty((capacity, 2), dtype),
+        side_cost=np.empty((capacity, 2), dtype),
+        floor=np.empty(capacity, dtype),
+        links=np.empty((capacity, 2, 2), np.int32),
+    )
+
+
+@helper
+def _weigh_sides(plan: Plan, tables: Tables, rows: Rows, step: int, row: int) -> None:
+    vertex, state = plan.vertex[step], rows.state[row]
+    least = tables.values[tables.starts[step] + state]
+    rows.floor[row] = 0 if tables.exact else least
+    if vertex == JOIN:
+        rows.side_spare[row, 0], rows.side_spare[row, 1] = rows.spare[row], -1
+        rows.side_cost[row, 0] = 0
+        return
+    for side in range(2):
+        regret = side_cost(plan, tables, step, state, side) - tables.shifts[step] - least
+        rows.side_spare[row, side] = max(rows.spare[row] - regret, -1)
+        if tables.exact:
+            rows.side_cost[row, side] = regret
+        else:
+            rows.side_cost[row, side] = edge_cost(plan, tables, vertex, state, side, 0)
+
+
+@helper
+def _link_input(
+    plan: Plan, tables: Tables, rows: Rows, slots: Array, step: int, slot: int, used: int
+) -> int:
+    """Give an input a row for each state that is read. Returns the rows used, or -1."""
+    source, sides = plan.inputs[step, slot], side_count(plan, step)
+    first, end = rows.first[step], rows.first[step] + rows.count[step]
+    if source == UNIT:
+        for row in range(first, end):
+            rows.links[row, 0, slot] = rows.links[row, 1, slot] = UNIT_ROW
+        return used
+    state_bits, hash_bits = max(plan.bits[source] - tables.symmetric, 0), 0
+    while hash_bits < state_bits and 1 << hash_bits < 4 * rows.count[step]:
+        hash_bits += 1
+    for place in range(1 << hash_bits):
+        slots[place] = -1
+    wrap = (1 << hash_bits) - 1
+    rows.first[source] = used
+    for row in range(first, end):
+        for side in range(sides):
+            spare = rows.side_spare[row, side]
+            if spare < 0:
+                continue
+            state = int(input_state(plan, tables.symmetric, step, slot, rows.state[row], side))
+            place = state
+            if hash_bits < state_bits:
+                place = (state * _GOLDEN) >> (63 - hash_bits) & wrap
+                while slots[place] >= 0 and rows.state[slots[place]] != state:
+                    place = (place + 1) & wrap
+            linked = slots[place]
+            if linked >= 0:
+                rows.spare[linked] = max(rows.spare[linked], spare)
+            elif used == len(rows.state):
+                return -1
+            else:
+                slots[place] = linked = used
+                rows.state[used], rows.spare[used] = state, spare
+                used += 1
+            rows.links[row, side, slot] = linked
+    rows.count[source] = used - rows.first[source]
+    return used
+
+
+@Kernel
+def _descend(
+    plan: Plan,
+    tables: Tables,
+    rows: Rows,
+    slots: Array,
+    step: int,
+    last_step: int,
+    used: int,
+    signals: Array,
+) -> tuple[int, int]:
+    """Work down from `step` until done or out of room. Returns where to go on."""
+    while step >= last_step and len(slots) >= _SLOTS_PER_ROW * rows.count[step] and not signals[STOP]:
+        for row in range(rows.first[step], rows.first[step] + rows.count[step]):
+            _weigh_sides(plan, tables, rows, step, row)
+        now_used = used
+        for slot in range(2):
+            now_used = _link_input(plan, tables, rows, slots, step, slot, now_used)
+            if now_used < 0:
+                return step, used
+        step, used = step - 1, now_used
+    return step, used

@@ -1,0 +1,236 @@
+"""The recurrence without a size axis: for each state, the least cost below its step."""
+
+from typing import NamedTuple
+
+from nx_treecut.dp.jit import Kernel, helper
+from nx_treecut.dp.monitor import DONE, STOP
+from nx_treecut.dp.numbers import Array, Cost
+from nx_treecut.dp.plan import JOIN, UNIT, Plan, input_state, side_count
+
+# Rows of a kernel's scratch space. Each but SPARE is followed by its twin for side 1.
+EDGES, FIRST, SECOND, SPARE, SCRATCH_ROWS = 0, 2, 4, 6, 7
+
+
+class Tables(NamedTuple):
+    """Every step's table, and the costs they were made from, in one number type."""
+
+    values: Array
+    starts: Array
+    # Subtracted from each exact table so that state 0 holds 0 and the rest stay small.
+    # Floats are left as they are: a cut's cost must be a sum of its own terms only.
+    shifts: Array
+    edge_costs: Array
+    side_costs: Array
+    size_costs: Array  # the Lagrangian price of having each vertex in S
+    symmetric: bool
+    exact: bool
+
+
+@helper
+def edge_cost(plan: Plan, tables: Tables, vertex: int, state: int, side: int, low: int) -> Cost:
+    """What `vertex` pays on `side` for itself and its edges to the bits from `low` up."""
+    cost = tables.side_costs[vertex, side]
+    for edge in range(plan.edge_starts[vertex], plan.edge_starts[vertex + 1]):
+        bit = plan.edge_bits[edge]
+        if bit >= low and (state >> bit) & 1 != side:
+            cost += tables.edge_costs[edge, side]
+    return cost
+
+
+@helper
+def side_cost(plan: Plan, tables: Tables, step: int, state: int, side: int) -> Cost:
+    """The least cost below an eliminating step when its vertex takes `side`."""
+    vertex = plan.vertex[step]
+    cost = edge_cost(plan, tables, vertex, state, side, 0) + side * tables.size_costs[vertex]
+    for slot in range(2):
+        start = tables.starts[plan.inputs[step, slot]]
+        cost += tables.values[start + input_state(plan, tables.symmetric, step, slot, state, side)]
+    return cost
+
+
+@helper
+def copy_cells(target: Array, source: Array, backwards: bool) -> None:
+    if backwards:
+        last = len(source) - 1
+        for cell in range(len(source)):
+            target[cell] = source[last - cell]
+    else:
+        for cell in range(len(source)):
+            target[cell] = source[cell]
+
+
+@helper
+def _repeat_short_runs(target: Array, source: Array, run: int) -> None:
+    for index in range(len(source) // run):
+        for offset in range(run):
+            value = source[run * index + offset]
+            target[2 * run * index + offset] = value
+            target[2 * run * index + run + offset] = value
+
+
+@helper
+def _insert_bit(target: Array, source: Array, bit: int) -> None:
+    """Double `source` by an index bit on which the values do not depend."""
+    # Constant run lengths let the compiler turn these loops into vector shuffles.
+    if bit == 0:
+        _repeat_short_runs(target, source, 1)
+    elif bit == 1:
+        _repeat_short_runs(target, source, 2)
+    elif bit == 2:
+        _repeat_short_runs(target, source, 4)
+    else:
+        run = 1 << bit
+        for start in range(0, len(source), run):
+            part, lower, upper = source[start:], target[2 * start :], target[2 * start + run :]
+            for cell in range(run):
+                lower[cell] = upper[cell] = part[cell]
+
+
+@helper
+def _spread_block(
+    target: Array, spare: Array, values: Array, first: int, mask: int, low: int, backwards: bool
+) -> None:
+    """Line an input's values up with a block of 2^low states, of which it knows `mask`."""
+    missing = 0
+    for bit in range(low):
+        missing += 1 - (mask >> bit & 1)
+    length = 1 << (low - missing)
+    if backwards:
+        first -= length - 1
+    source = values[first : first + length]
+    # The two buffers trade places for each missing bit, and the last must be `target`.
+    if missing % 2:
+        target, spare = spare, target
+    if backwards or not missing:
+        copy_cells(target, source, backwards)
+        source = target[:length]
+    for bit in range(low):
+        if not mask >> bit & 1:
+            target, spare = spare, target
+            _insert_bit(target, source, bit)
+            source = target[: 2 * len(source)]
+
+
+@helper
+def _tabulate_edges(
+    plan: Plan, tables: Tables, vertex: int, side: int, low: int, costs: Array
+) -> None:
+    """What `vertex` pays on `side` for its edges to the bits below `low`, by state."""
+    costs[0] = 0
+    edge = plan.edge_starts[vertex + 1] - 1  # its edges run from high bits to low
+    for bit in range(low):
+        clear, taken = costs[: 1 << bit], costs[1 << bit : 2 << bit]
+        copy_cells(taken, clear, False)
+        if edge >= plan.edge_starts[vertex] and plan.edge_bits[edge] == bit:
+            opposite, cost = clear if side else taken, tables.edge_costs[edge, side]
+            for cell in range(len(opposite)):
+                opposite[cell] += cost
+            edge -= 1
+
+
+@helper
+def _eliminate_block(out: Array, scratch: Array, in_t: Cost, in_s: Cost) -> None:
+    # Partial sums may wrap around; the two totals provably fit.
+    cast = out.dtype.type
+    edges_t, first_t, second_t = scratch[EDGES], scratch[FIRST], scratch[SECOND]
+    edges_s, first_s, second_s = scratch[EDGES + 1], scratch[FIRST + 1], scratch[SECOND + 1]
+    for cell in range(len(out)):
+        out[cell] = min(
+            cast(edges_t[cell] + first_t[cell] + second_t[cell] + in_t),
+            cast(edges_s[cell] + first_s[cell] + second_s[cell] + in_s),
+        )
+
+
+@Kernel
+def fill_tables(
+    plan: Plan,
+    tables: Tables,
+    first_step: int,
+    end_step: int,
+    lane: int,
+    lanes: int,
+    block_bits: int,
+    scratch: Array,
+    loaded: Array,
+    signals: Array,
+) -> None:
+    """Fill this lane's share of each step, a cache-sized block of states at a time."""
+    for step in range(first_step, end_step):
+        vertex, sides = plan.vertex[step], side_count(plan, step)
+        bits = max(plan.bits[step] - tables.symmetric, 0)
+        low = min(bits, block_bits)
+        if vertex != JOIN:
+            for side in range(sides):
+                _tabulate_edges(plan, tables, vertex, side, low, scratch[EDGES + side])
+            if tables.exact:
+                tables.shifts[step] = min(
+                    side_cost(plan, tables, step, 0, 0), side_cost(plan, tables, step, 0, 1)
+                )
+        for row in range(SCRATCH_ROWS):
+            loaded[row] = -1
+        blocks = 1 << (bits - low)
+        for block in range(blocks * lane // lanes, blocks * (lane + 1) // lanes):
+            if signals[STOP]:
+                return
+            state = block << low
+            for side in range(sides):
+                for slot in range(2):
+                    row, source = FIRST + 2 * slot + side, plan.inputs[step, slot]
+                    first = tables.starts[source]
+                    first += input_state(plan, tables.symmetric, step, slot, state, side)
+                    if loaded[row] != first:
+                        loaded[row] = first
+                        mask, mirrored = plan.masks[step, slot], tables.symmetric and side == 1
+                        _spread_block(
+                            scratch[row], scratch[SPARE], tables.values, first, mask, low, mirrored
+                        )
+            start = tables.starts[step] + state
+            out = tables.values[start : start + (1 << low)]
+            if vertex == JOIN:
+                left, right = scratch[FIRST], scratch[SECOND]
+                for cell in range(len(out)):
+                    out[cell] = left[cell] + right[cell]
+            else:
+                in_t = edge_cost(plan, tables, vertex, state, 0, low) - tables.shifts[step]
+                in_s = edge_cost(plan, tables, vertex, state, 1, low) - tables.shifts[step]
+                _eliminate_block(out, scratch, in_t, in_s + tables.size_costs[vertex])
+            signals[DONE] += len(out)
+
+
+@Kernel
+def trace_tables(
+    plan: Plan,
+    tables: Tables,
+    first_step: int,
+    end_step: int,
+    states: Array,
+    mirrored: Array,
+    sides: Array,
+) -> None:
+    """Read a cheapest cut off the tables of these steps, from the last down."""
+    for step in range(end_step - 1, first_step - 1, -1):
+        vertex, state, side = plan.vertex[step], states[step], 0
+        if vertex != JOIN:
+            if side_cost(plan, tables, step, state, 1) < side_cost(plan, tables, step, state, 0):
+                side = 1
+            sides[vertex] = side ^ mirrored[step]
+        for slot in range(2):
+            source = plan.inputs[step, slot]
+            states[source] = input_state(plan, tables.symmetric, step, slot, state, side)
+            mirrored[source] = mirrored[step] ^ (side & tables.symmetric)
+
+
+@Kernel
+def find_reach(plan: Plan, inward: Array, outward: Array, own: Array, boundary: Array) -> int:
+    """The largest magnitude that an exact table, or a candidate for it, can have.
+
+    Two states differ only through the edges that leave the part below a step.
+    """
+    reach = 0
+    for step in range(UNIT + 1, len(plan.vertex)):
+        vertex = plan.vertex[step]
+        boundary[step] = boundary[plan.inputs[step, 0]] + boundary[plan.inputs[step, 1]]
+        if vertex != JOIN:
+            reach = max(reach, boundary[step] + outward[vertex] + own[vertex])
+            boundary[step] += outward[vertex] - inward[vertex]
+    return reach

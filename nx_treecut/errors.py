@@ -1,0 +1,15 @@
+"""The package's own exceptions."""
+
+import networkx as nx
+
+
+class InvalidDecompositionError(nx.NetworkXError, ValueError):  # type: ignore[misc]
+    """The given object is not a tree decomposition of the graph."""
+
+
+class TooLargeError(nx.NetworkXException):  # type: ignore[misc]
+    """Proving the optimum needs more memory or time than the limits allow."""
+
+
+class TimeLimitError(TooLargeError):
+    """``time_limit`` ran out before the optimum was proven."""

@@ -1,0 +1,165 @@
+"""Read the resource keywords, and word the refusals that they cause."""
+
+import math
+import os
+import re
+import sys
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, TypedDict
+
+from nx_treecut.dp.monitor import Monitor, OverBudgetError
+from nx_treecut.dp.remote import is_dask_client
+from nx_treecut.errors import TooLargeError
+
+_ASSUMED_MEMORY = 8 << 30  # where the system does not say
+
+
+class Resources(TypedDict, total=False):
+    memory_limit: int | float | str | None
+    time_limit: float | None
+    threads: int | None
+    progress: bool | None
+    executor: Any
+
+
+@dataclass(frozen=True)
+class Limits:
+    memory: int
+    seconds: float | None
+    threads: int
+    task_threads: int  # on an executor, whose workers already share the cores
+    progress: bool | None
+    executor: Any
+
+    @classmethod
+    def read(cls, resources: Resources) -> "Limits":
+        threads, progress = resources.get("threads"), resources.get("progress")
+        if threads is not None:
+            if not isinstance(threads, Integral) or isinstance(threads, bool):
+                raise TypeError(f"threads must be an integer, not {threads!r}")
+            if threads < 1:
+                raise ValueError(f"threads must be at least 1, not {threads}")
+            threads = min(int(threads), 4 * (os.cpu_count() or 1))
+        if progress not in (None, True, False):
+            raise TypeError(f"progress must be True, False or None, not {progress!r}")
+        executor = resources.get("executor")
+        if not (executor is None or isinstance(executor, Executor) or is_dask_client(executor)):
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor or a Dask Client, not {executor!r}"
+            )
+        given = resources.get("memory_limit")
+        memory = usable_memory() // 2 if given is None else _bytes(given)
+        return cls(
+            memory if executor is not None else min(memory, usable_memory()),
+            positive_seconds("time_limit", resources.get("time_limit")),
+            threads or usable_cores(),
+            threads or 1,
+            progress,
+            executor,
+        )
+
+    def monitor(self) -> Monitor:
+        return Monitor(self.threads, self.seconds, self.progress)
+
+    def refusal(self, width: str, error: OverBudgetError, advice: str) -> TooLargeError:
+        if error.seconds:
+            need = (
+                f"is predicted to take {format_seconds(error.seconds)} within "
+                f"memory_limit={format_bytes(self.memory)}, and the limit is one hour unless "
+                "time_limit is given. Try a longer time_limit, an executor"
+            )
+        else:
+            need = (
+                f"needs {format_bytes(error.memory)} or more, and slicing cannot bring that "
+                f"within memory_limit={format_bytes(self.memory)}. Try a higher memory_limit"
+            )
+        return TooLargeError(
+            f"at width {width}, the proof {need}, a narrower decomposition from "
+            f"decompose(G, time_budget=60), or pinning nodes with fixed=.{advice}"
+        )
+
+
+def positive_seconds(name: str, value: object) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, Real) or isinstance(value, bool):
+        raise TypeError(f"{name} must be a number of seconds, not {value!r}")
+    if not float(value) > 0:
+        raise ValueError(f"{name} must be positive, not {value!r}")
+    return float(value)
+
+
+def _bytes(limit: object) -> int:
+    if isinstance(limit, str):
+        match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", limit.lower())
+        if not match:
+            raise ValueError(f"memory_limit must be bytes or text such as '4GiB', not {limit!r}")
+        number, prefix, binary = match.groups()
+        amount = float(number) * (1024 if binary else 1000) ** " kmgt".index(prefix or " ")
+    elif isinstance(limit, Real) and not isinstance(limit, bool):
+        amount = float(min(limit, 2**62))
+    else:
+        raise TypeError(f"memory_limit must be bytes or text such as '4GiB', not {limit!r}")
+    if not amount >= 1:
+        raise ValueError(f"memory_limit must be at least one byte, not {limit!r}")
+    return int(min(amount, 2**62))
+
+
+def usable_memory() -> int:
+    """The least of physical memory, the container's limit and the address space left."""
+    if sys.platform == "win32":
+        return _ASSUMED_MEMORY
+    import resource
+
+    page = os.sysconf("SC_PAGE_SIZE")
+    limits = [page * os.sysconf("SC_PHYS_PAGES")]
+    limits += [int(words[0]) for words in _control_group("memory.max", "memory.limit_in_bytes")]
+    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if address_space != resource.RLIM_INFINITY:
+        in_use = page * int((_words(Path("/proc/self/statm")) or ["0"])[0])
+        limits.append(max(address_space - in_use, 2))
+    return min(limits)
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quotas = [math.ceil(int(quota) / int(period)) for quota, period in _control_group("cpu.max")]
+    return min([cores or 1, *quotas])
+
+
+@cache
+def _control_group(*names: str) -> list[list[str]]:
+    """The numeric settings of these names, in this process's control groups and above."""
+    root, folders = Path("/sys/fs/cgroup"), set()
+    for line in _words(Path("/proc/self/cgroup")):
+        controller, _, path = line.partition(":")[2].partition(":")
+        folder = Path(path.lstrip("/"))
+        folders |= {root / controller / part for part in (folder, *folder.parents)}
+    settings = (_words(folder / name) for folder in folders for name in names)
+    return [words for words in settings if words and words[0].isdigit()]
+
+
+def _words(path: Path) -> list[str]:
+    try:
+        return path.read_text().split()
+    except OSError:
+        return []
+
+
+def format_bytes(amount: float) -> str:
+    for power, unit in enumerate(["bytes", "KiB", "MiB", "GiB", "TiB", "PiB"]):
+        if amount < 1000 * 1024**power:
+            return f"{amount / 1024**power:.3g} {unit}"
+    return f"{Decimal(amount):.1e} bytes"
+
+
+def format_seconds(seconds: float) -> str:
+    for length, unit in [(365 * 86400, "years"), (86400, "days"), (3600, "hours"), (60, "minutes")]:
+        if seconds >= 2 * length:
+            return f"{seconds / length:.3g} {unit}"
+    return f"{seconds:.3g} s"

@@ -1,0 +1,79 @@
+"""Rank cuts by a user's ``objective(size, weight)``."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from nx_treecut.dp.numbers import Array, Cost, plain
+from nx_treecut.weights import Number, Scale
+
+Objective: TypeAlias = Callable[[Any, Any], Any]
+
+
+def plain_weight(cost: Cost, sign: int, scale: Scale) -> Number:
+    """The weight of a cut that has this cost in the engine."""
+    return sign * cost + 0.0 if isinstance(cost, float) else scale.plain(sign * cost)
+
+
+def evaluate(objective: Objective, size: Number, weight: Number) -> Any:
+    value = plain(objective(size, weight))
+    if not isinstance(value, Real | Decimal):
+        raise TypeError(f"objective({size}, {weight}) is {value!r}, which is not a real number")
+    if value != value:
+        raise ValueError(f"objective({size}, {weight}) is NaN")
+    return value
+
+
+def check_monotone(objective: Objective, size: Number, weight: Number, step: Number) -> None:
+    """Catch the likeliest misuse: an objective that falls as the weight rises.
+
+    Only weights on one side of zero are compared, since a pole or a square is no fault
+    when the graph's cuts never cross it.
+    """
+    other = weight + step if weight >= 0 else weight - step
+    low, high = sorted([weight, other])
+    try:
+        falls = evaluate(objective, size, low) > evaluate(objective, size, high)
+    except (ArithmeticError, ValueError, TypeError, LookupError):
+        return
+    if falls:
+        raise ValueError(
+            f"objective must not decrease in weight, but objective({size}, {low}) > "
+            f"objective({size}, {high})"
+        )
+
+
+@dataclass(frozen=True)
+class ObjectiveRanking:
+    objective: Objective
+    sign: int  # -1 to maximise
+    sizes: Array
+    size_scale: Scale
+    weight_scale: Scale
+
+    def best(self, entries: Array, costs: Array, bounds: bool) -> int:
+        scores = self._scores(entries, costs, bounds)
+        return scores.index(min(scores))
+
+    def beats(self, entries: Array, costs: Array, entry: int, cost: Cost, bounds: bool) -> Array:
+        to_beat = self._score(entry, cost, bound=False)
+        return np.array([score < to_beat for score in self._scores(entries, costs, bounds)], bool)
+
+    def _scores(self, entries: Array, costs: Array, bounds: bool) -> list[Any]:
+        pairs = zip(entries.tolist(), costs.tolist(), strict=True)
+        return [self._score(entry, cost, bounds) for entry, cost in pairs]
+
+    def _score(self, entry: int, cost: Cost, bound: bool) -> Any:
+        size = self.size_scale.plain(self.sizes[entry])
+        weight = plain_weight(cost, self.sign, self.weight_scale)
+        try:
+            return self.sign * evaluate(self.objective, size, weight)
+        except (ArithmeticError, ValueError, TypeError, LookupError):
+            if not bound:
+                raise
+            return -math.inf  # no cut may have this weight, as with log(0): it rules nothing out

@@ -1,0 +1,381 @@
+"""The public cut problems.
+
+In every docstring, w(S) is the weight of the edges from S to T = V - S.
+"""
+
+from fractions import Fraction
+from typing import Unpack
+
+import networkx as nx
+
+from nx_treecut import definitions
+from nx_treecut.cut import Cut
+from nx_treecut.decomposition.accept import Decomposition
+from nx_treecut.docstrings import with_shared_keywords
+from nx_treecut.framework import Options, solve, solve_profile
+from nx_treecut.network import Weight
+from nx_treecut.objective import Objective
+from nx_treecut.profile import CutProfile
+from nx_treecut.size_rules import UserSizes
+
+
+@with_shared_keywords
+def max_cut(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find a cut of the greatest weight.
+
+    A side may be empty. At width t this takes O(2^t n) time, as size plays no part.
+
+    Parameters
+    ----------
+    {graph}
+    {keywords}
+
+    {returns}
+
+    {raises}
+
+    Examples
+    --------
+    >>> value, (S, T) = nx_treecut.max_cut(nx.petersen_graph())
+    >>> value
+    12
+    """
+    return solve(definitions.MAX_CUT, G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def max_bisection(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find a cut of the greatest weight between two halves.
+
+    The sides differ by at most one node. With `node_weight` they are as even as the weights
+    and the other constraints allow.
+
+    Parameters
+    ----------
+    {graph}
+    {keywords}
+
+    {returns}
+
+    {raises}
+
+    Examples
+    --------
+    >>> nx_treecut.max_bisection(nx.star_graph(5)).value
+    3
+    """
+    return solve(definitions.MAX_BISECTION, G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def min_bisection(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find a cut of the least weight between two halves.
+
+    The sides differ by at most one node. With `node_weight` they are as even as the weights
+    and the other constraints allow.
+
+    Parameters
+    ----------
+    {graph}
+    {keywords}
+
+    {returns}
+
+    {raises}
+
+    Examples
+    --------
+    >>> G = nx.karate_club_graph()
+    >>> td = nx.approximation.treewidth_min_fill_in(G)
+    >>> nx_treecut.min_bisection(G, td, weight=None)
+    Cut(value=10, sizes=(17, 17), width=5)
+    """
+    return solve(definitions.MIN_BISECTION, G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def balanced_min_cut(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    beta: float | Fraction = 1 / 3,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find a cut of the least weight that gives each side a share `beta` of the nodes.
+
+    That is, ``beta * |V| <= |S| <= (1 - beta) * |V|``.
+
+    Parameters
+    ----------
+    {graph}
+    beta : float or Fraction, default 1/3
+        From 0 to 1/2. A float means the fraction that was typed: 0.1 of 30 nodes is 3.
+    {keywords}
+
+    {returns}
+
+    {raises}
+
+    Examples
+    --------
+    >>> nx_treecut.balanced_min_cut(nx.lollipop_graph(6, 3), beta=1 / 3).value
+    1
+    """
+    return solve(definitions.balanced_min_cut(beta), G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def min_edge_expansion(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find the least ``w(S) / |S|`` over non-empty sets S that are no larger than T.
+
+    This is the isoperimetric number. With `fixed` nodes in an undirected graph, the divisor is
+    the smaller side, whichever that is.
+
+    Parameters
+    ----------
+    {graph}
+    {keywords}
+
+    {returns}
+
+    {raises}
+
+    Examples
+    --------
+    >>> nx_treecut.min_edge_expansion(nx.cycle_graph(10)).exact_value
+    Fraction(2, 5)
+    """
+    return solve(definitions.MIN_EDGE_EXPANSION, G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def sparsest_cut(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find the least ``w(S) / (|S| * |T|)``.
+
+    Both sides are non-empty. With `node_weight`, both have a positive weight.
+
+    Parameters
+    ----------
+    {graph}
+    {keywords}
+
+    {returns}
+
+    {raises}
+
+    Examples
+    --------
+    >>> nx_treecut.sparsest_cut(nx.cycle_graph(10)).exact_value
+    Fraction(2, 25)
+    """
+    return solve(definitions.SPARSEST_CUT, G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def densest_cut(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find the greatest ``w(S) / (|S| * |T|)``.
+
+    Both sides are non-empty. With `node_weight`, both have a positive weight.
+
+    Parameters
+    ----------
+    {graph}
+    {keywords}
+
+    {returns}
+
+    {raises}
+
+    Examples
+    --------
+    >>> nx_treecut.densest_cut(nx.complete_bipartite_graph(3, 4)).value
+    1.0
+    """
+    return solve(definitions.DENSEST_CUT, G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def min_conductance(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find the least ``w(S) / min(vol(S), vol(T))``, which is ``nx.conductance``.
+
+    The volume of a set is the sum of its weighted degrees, or of its `node_weight` if that is
+    given, and both volumes must be positive. Volume is the size axis of the tables, so edge
+    weights with many digits are refused, with advice on rounding, on all but small graphs.
+
+    Parameters
+    ----------
+    {graph}
+    {keywords}
+
+    {returns}
+
+    {raises}
+    networkx.NetworkXNotImplemented
+        If `G` is directed.
+    ValueError
+        If a weight is negative.
+
+    Examples
+    --------
+    >>> nx_treecut.min_conductance(nx.barbell_graph(4, 0)).exact_value
+    Fraction(1, 13)
+    """
+    return solve(definitions.MIN_CONDUCTANCE, G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def min_normalized_cut(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Find the least ``w(S) / vol(S) + w(S) / vol(T)``: ``nx.normalized_cut_size``.
+
+    The volume of a set is the sum of its weighted degrees, or of its `node_weight` if that is
+    given, and both volumes must be positive. Volume is the size axis of the tables, so edge
+    weights with many digits are refused, with advice on rounding, on all but small graphs.
+
+    Parameters
+    ----------
+    {graph}
+    {keywords}
+
+    {returns}
+
+    {raises}
+    networkx.NetworkXNotImplemented
+        If `G` is directed.
+    ValueError
+        If a weight is negative.
+
+    Examples
+    --------
+    >>> nx_treecut.min_normalized_cut(nx.barbell_graph(4, 0)).exact_value
+    Fraction(2, 13)
+    """
+    return solve(definitions.MIN_NORMALIZED_CUT, G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def optimal_cut(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    sense: str,
+    sizes: UserSizes = None,
+    objective: Objective | None = None,
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> Cut:
+    """Optimise any objective of size and weight, over any set of sizes.
+
+    This is the framework of Brinkop and Jansen, of which the named problems are instances.
+    It takes O(2^t n^2) time at width t, and usually far less.
+
+    Parameters
+    ----------
+    {graph}
+    sense : {"min", "max"}
+    sizes : number, collection or function, optional
+        The allowed sizes of S, or a predicate on them. By default all are, from empty to
+        full. ``range(lo, hi + 1)`` is the window from lo to hi, fractional sizes included.
+    objective : function, optional
+        ``objective(size, weight)``, a real number that never decreases as `weight` grows. It
+        is also called on bounds that no cut attains. The default is the weight.
+    {keywords}
+
+    {returns}
+
+    {raises}
+
+    Examples
+    --------
+    >>> G = nx.grid_2d_graph(4, 6)
+    >>> nx_treecut.optimal_cut(G, sense="min", sizes=range(3, 7)).value
+    4
+    >>> nx_treecut.optimal_cut(G, sense="max", objective=lambda size, w: w - 3 * size).value
+    4
+    """
+    return solve(definitions.optimal_cut(sense, sizes, objective), G, decomposition, weight, options)
+
+
+@with_shared_keywords
+def cut_profile(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    sense: str = "min",
+    weight: Weight = "weight",
+    **options: Unpack[Options],
+) -> CutProfile:
+    """Find the best cut weight for every size of S, in one run.
+
+    Every other problem is a choice from this profile.
+
+    Parameters
+    ----------
+    {graph}
+    sense : {"min", "max"}, default "min"
+    {keywords}
+
+    Returns
+    -------
+    CutProfile
+        A mapping from size to weight. ``profile.cut(size)`` is that size's cut.
+
+    {raises}
+
+    Examples
+    --------
+    >>> profile = nx_treecut.cut_profile(nx.cycle_graph(5), sense="max")
+    >>> dict(profile)
+    {0: 0, 1: 2, 2: 4, 3: 4, 4: 2, 5: 0}
+    >>> len(profile.cut(2).edges)
+    4
+    """
+    return solve_profile(definitions.cut_profile(sense), G, decomposition, weight, options)
