@@ -15,7 +15,9 @@ else:
         from importlib.util import find_spec
 
         # `from nx_treecut import module` asks here first, possibly from within `public`.
-        if name == "__all__" or not (name[0] == "_" or "." in name or find_spec(f"{__name__}.{name}")):
+        if name == "__all__" or not (
+            name[0] == "_" or "." in name or find_spec(f"{__name__}.{name}")
+        ):
             public = _import_module("nx_treecut.public")
             globals().update({key: getattr(public, key) for key in ["__all__", *public.__all__]})
         if name not in globals():

@@ -1,5 +1,7 @@
 """Each problem as an instance of the framework."""
 
+import inspect
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -57,3 +59,33 @@ def optimal_cut(
 
 def cut_profile(sense: str = "min") -> Problem:
     return Problem("cut_profile", sense, size_rules.any_size, is_symmetric=False)
+
+
+# The problems that need no further argument.
+NAMED = {
+    problem.name: problem
+    for problem in [
+        MAX_CUT,
+        MAX_BISECTION,
+        MIN_BISECTION,
+        balanced_min_cut(),
+        MIN_EDGE_EXPANSION,
+        SPARSEST_CUT,
+        DENSEST_CUT,
+        MIN_CONDUCTANCE,
+        MIN_NORMALIZED_CUT,
+    ]
+}
+
+
+def by_name(name: str, keywords: dict[str, Any]) -> Problem:
+    """The problem of the solver `name`, whose own arguments are taken out of `keywords`."""
+    makers: list[Callable[..., Problem]] = [balanced_min_cut, optimal_cut, cut_profile]
+    for make in makers:
+        if make.__name__ == name:
+            own = inspect.signature(make).parameters.keys() & keywords.keys()
+            return make(**{key: keywords.pop(key) for key in own})
+    if not isinstance(name, str) or name not in NAMED:
+        names = ", ".join([*NAMED, "optimal_cut", "cut_profile"])
+        raise ValueError(f"problem must be one of {names}, not {name!r}")
+    return NAMED[name]

@@ -12,7 +12,7 @@ import numpy as np
 from nx_treecut.constraints import Constraints, contracted_order
 from nx_treecut.cut import Cut
 from nx_treecut.decomposition.accept import Decomposition, accepted_order
-from nx_treecut.decomposition.search import HOPELESS_WIDTH, OrderSearch
+from nx_treecut.decomposition.search import HOPELESS_WIDTH, LONGEST_SECONDS, OrderSearch
 from nx_treecut.decomposition.skeleton import Skeleton
 from nx_treecut.dp import costs
 from nx_treecut.dp.goals import BestCut, BestOfEachSize
@@ -29,7 +29,7 @@ from nx_treecut.profile import CutProfile
 from nx_treecut.weights import Number
 
 # How many times dearer than max-cut a state typically is when there is a size axis.
-_SIZE_AXIS_FACTOR = 30
+_SIZE_AXIS_FACTOR = 20
 
 
 class Options(Constraints, Resources, total=False):
@@ -42,11 +42,15 @@ class Call:
 
     limits: Limits
     monitor: Monitor
+    # Whether a graph that is provably too wide is refused before its width is measured.
+    refuses_early: bool = True
+    most_search_seconds: float = LONGEST_SECONDS
+    search_seconds: float = 0.0
     width: str = "unknown"  # as far as it is known, for errors
     advice: str = ""
 
     def prepare(
-        self, model: Model, decomposition: Decomposition | None, refuse_early: bool = True
+        self, model: Model, decomposition: Decomposition | None
     ) -> tuple[Reduction, list[Array]]:
         """The instance, and the elimination orders to choose from."""
         self.advice = model.rounding_advice
@@ -59,15 +63,19 @@ class Call:
             return reduction, [contracted_order(given, *model.grouping)]
         instance = reduction.instance
         search = OrderSearch(Skeleton(len(instance), instance.tails, instance.heads), self.monitor)
-        if refuse_early and search.lower_bound >= HOPELESS_WIDTH:
+        if self.refuses_early and search.lower_bound >= HOPELESS_WIDTH:
             self.width = f"{search.lower_bound} or more"
             raise OverBudgetError(memory=2**search.lower_bound)
         factor = _SIZE_AXIS_FACTOR if instance.total_size else 1
-        return reduction, search.run(costs.STATE_SECONDS * factor)
+        orders = search.run(costs.STATE_SECONDS * factor, self.most_search_seconds)
+        self.search_seconds = search.seconds
+        return reduction, orders
 
     def plan(self, reduction: Reduction, orders: list[Array]) -> Solver:
         memory, executor = self.limits.memory, self.limits.executor
-        solver = Solver(reduction.instance, orders, reduction.wanted, memory, executor, self.monitor)
+        solver = Solver(
+            reduction.instance, orders, reduction.wanted, memory, executor, self.monitor
+        )
         self.width = str(solver.width)
         return solver
 
@@ -124,7 +132,7 @@ def solve(
 
 
 def cheapest_plan(
-    call: Call, model: Model, decomposition: Decomposition | None, refuse_early: bool = True
+    call: Call, model: Model, decomposition: Decomposition | None
 ) -> tuple[Reduction, Solver]:
     """Plan the model; or, where a lone pin only names the sides, the model without it.
 
@@ -132,11 +140,11 @@ def cheapest_plan(
     """
     pins, problem = model.grouping.pins, model.problem
     if (pins != FREE).sum() != 1 or model.network.directed or not problem.is_symmetric:
-        reduction, orders = call.prepare(model, decomposition, refuse_early)
+        reduction, orders = call.prepare(model, decomposition)
         return reduction, call.plan(reduction, orders)
     unpinned = replace(model, grouping=model.grouping._replace(pins=all_free(len(pins))))
     pinned = model.reduced(call.limits.memory)
-    free, orders = call.prepare(unpinned, decomposition, refuse_early)
+    free, orders = call.prepare(unpinned, decomposition)
     pinned_orders = [contracted_order(order, np.arange(len(pins)), pins) for order in orders]
     plans = [(pinned, call.plan(pinned, pinned_orders)), (free, call.plan(free, orders))]
     return min(plans, key=lambda plan: plan[1].table_seconds())

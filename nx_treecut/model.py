@@ -63,7 +63,9 @@ class Model:
     size_name: str | None  # what the sizes are, unless they are node counts
 
     @classmethod
-    def read(cls, problem: Problem, G: nx.Graph, weight: Weight, constraints: Constraints) -> "Model":
+    def read(
+        cls, problem: Problem, G: nx.Graph, weight: Weight, constraints: Constraints
+    ) -> "Model":
         network = Network.read(G, weight)
         grouping = read_grouping(network.nodes, constraints)
         if problem.when_pinned and not network.directed and (grouping.pins != FREE).any():
@@ -164,7 +166,9 @@ class Reduction:
         in_s: Array = completed(model.grouping.pins, sides)[model.grouping.group_of] == 1
         terms = model.problem.sign * network.solving_weights[network.cut_edges(in_s)]
         tolerance = 0 if self.instance.is_exact else 1e-9 * total(np.abs(terms))
-        right_size = model.problem.rule is None or total(model.node_sizes[in_s]) == self.sizes[entry]
+        right_size = (
+            model.problem.rule is None or total(model.node_sizes[in_s]) == self.sizes[entry]
+        )
         if abs(total(terms) - cost) > tolerance or not right_size:
             raise RuntimeError("the partition does not match the proven optimum; this is a bug")
         return in_s

@@ -341,7 +341,9 @@ def optimal_cut(
     >>> nx_treecut.optimal_cut(G, sense="max", objective=lambda size, w: w - 3 * size).value
     4
     """
-    return solve(definitions.optimal_cut(sense, sizes, objective), G, decomposition, weight, options)
+    return solve(
+        definitions.optimal_cut(sense, sizes, objective), G, decomposition, weight, options
+    )
 
 
 @with_shared_keywords

@@ -51,17 +51,29 @@ def validate_decomposition(G: nx.Graph, decomposition: Decomposition) -> int:
     return skeleton.eliminate(order).width if nodes else -1
 
 
-def accepted_order(decomposition: Decomposition, nodes: list[Hashable], skeleton: Skeleton) -> Array:
+def accepted_order(
+    decomposition: Decomposition, nodes: list[Hashable], skeleton: Skeleton
+) -> Array:
     """An elimination order that is no wider than `decomposition`."""
     if (tree := tree_in(decomposition)) is not None:
         return _checked_bags(tree, nodes, skeleton).order()
     return _checked_order(decomposition, nodes)
 
 
+def accepted_bags(
+    decomposition: Decomposition, nodes: list[Hashable], skeleton: Skeleton
+) -> BagTree:
+    if (tree := tree_in(decomposition)) is not None:
+        return _checked_bags(tree, nodes, skeleton)
+    return BagTree.from_order(skeleton, _checked_order(decomposition, nodes))
+
+
 def tree_in(decomposition: Any) -> nx.Graph | None:
     """The tree of bags, or None for an elimination order."""
     if isinstance(decomposition, tuple | list) and len(decomposition) == 2:
-        decomposition = decomposition[1] if isinstance(decomposition[1], nx.Graph) else decomposition
+        decomposition = (
+            decomposition[1] if isinstance(decomposition[1], nx.Graph) else decomposition
+        )
     if isinstance(decomposition, nx.Graph):
         return decomposition
     if not isinstance(decomposition, Iterable) or isinstance(decomposition, str | Set | Mapping):

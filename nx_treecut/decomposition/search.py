@@ -12,7 +12,7 @@ from nx_treecut.decomposition.bags import BagTree
 from nx_treecut.decomposition.heuristics import Attempt
 from nx_treecut.decomposition.minors import peel, width_at_least
 from nx_treecut.decomposition.skeleton import Skeleton, skeleton_of
-from nx_treecut.decomposition.sweeps import ring_sweep, sweep
+from nx_treecut.decomposition.sweeps import ring_sweeps, sweep
 from nx_treecut.dp.elimination import NO_PARENT, Elimination
 from nx_treecut.dp.monitor import Monitor
 from nx_treecut.dp.numbers import Array
@@ -20,7 +20,7 @@ from nx_treecut.limits import positive_seconds
 
 HOPELESS_WIDTH = 60
 _USUAL_SECONDS = 1.8  # the most that a search takes, unless a long solve will repay more
-_LONGEST_SECONDS = 20.0
+LONGEST_SECONDS = 20.0
 _VERTEX_SECONDS = 4e-6  # the Python around an attempt, for each vertex
 _SEEDS_PER_SEARCH = 1 << 20
 # Subtrees up to these widths are set aside in turn while the rest is decomposed anew.
@@ -86,12 +86,12 @@ class OrderSearch:
         suspect = core.n > 1500 or len(core.tails) > 10 * core.n
         self.lower_bound = width_at_least(self._adjacency, HOPELESS_WIDTH) if suspect else 0
         self._best: tuple[float, Array, Elimination] | None = None
-        self._spent = 0.0
+        self.seconds = 0.0  # predicted, of the attempts so far
 
     def run(
         self,
         state_seconds: float,
-        most_seconds: float = _LONGEST_SECONDS,
+        most_seconds: float,
         time_budget: float | None = None,
     ) -> list[Array]:
         """The cheapest order found, and any other that may slice better.
@@ -102,15 +102,16 @@ class OrderSearch:
         self._time_budget = time_budget
         if not self._core.n:
             return [self._peeled]
-        core, adjacency, ring = self._core, self._adjacency, None
+        core, adjacency = self._core, self._adjacency
         swept = Attempt(1e-5 * core.n, lambda: np.array(sweep(adjacency)))
         if self.lower_bound >= HOPELESS_WIDTH:
             return [self._whole(swept.run())]
         self._try(heuristics.min_degree(core, self._seed))
         self._try(heuristics.min_fill(core, range(self._seed, self._seed + 1)), cheap=True)
         self._try(swept, cheap=True)
-        if self._pays(swept.seconds) and (ring := ring_sweep(adjacency)):
-            self._consider(np.array(ring))
+        rings = list(map(np.array, ring_sweeps(adjacency))) if self._pays(4 * swept.seconds) else []
+        for ring in rings:
+            self._consider(ring)
         self._try(heuristics.flow_cutter(core))
         self._try(heuristics.min_fill(core, range(self._seed + 1, self._seed + 17)))
         misses = 0
@@ -119,8 +120,7 @@ class OrderSearch:
             misses = 0 if attempt and self._try(attempt) else misses + 1
             if misses == len(_SETTLED_WIDTHS):
                 break
-        others = [np.array(ring)] if ring else []
-        return [self._whole(order) for order in (self._leader[1], *others)]
+        return [self._whole(order) for order in (self._leader[1], *rings)]
 
     @property
     def _leader(self) -> tuple[float, Array, Elimination]:
@@ -137,7 +137,7 @@ class OrderSearch:
         seconds = attempt.seconds + _VERTEX_SECONDS * self._core.n
         if self._best is not None and not self._pays(0 if cheap else seconds, cheap):
             return False
-        self._spent += seconds
+        self.seconds += seconds
         is_long = attempt.seconds > 0.05 or self._core.n > 1000
         self._consider(self._monitor.run_detached(attempt.run) if is_long else attempt.run())
         self._monitor.check()
@@ -155,8 +155,8 @@ class OrderSearch:
             return False
         solving = states * self._state_seconds
         # Hours of solving will be refused, and that should not take long.
-        extended = min(solving / 20, self._most_seconds) if solving < 3e4 else 0
-        return self._spent + seconds < max(min(solving, _USUAL_SECONDS), extended)
+        allowed = max(min(solving, _USUAL_SECONDS), solving / 20 if solving < 3e4 else 0)
+        return self.seconds + seconds < min(allowed, self._most_seconds)
 
     def _consider(self, order: Array) -> None:
         ahead = 0.0 if self._best is None else min(self._leader[0] * self._state_seconds, 1.0)

@@ -1,8 +1,13 @@
 """Orders that move one front across the graph, which suit strips, grids and rings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+
+import networkx as nx
 
 from nx_treecut.decomposition.skeleton import Adjacency
+
+_LONGEST_FACE = 6
+_MOST_EFFORT = 3000  # edges to look at for a long cycle
 
 
 def sweep(adjacency: Adjacency) -> list[int]:
@@ -16,25 +21,50 @@ def sweep(adjacency: Adjacency) -> list[int]:
     return order
 
 
-def ring_sweep(adjacency: Adjacency) -> list[int] | None:
-    """On a ring a sweep has two fronts. Leave one standing, and send the other round.
+def ring_sweeps(adjacency: Adjacency) -> Iterator[list[int]]:
+    """On a ring or a torus a sweep has two fronts. Leave one standing, as a wall.
 
-    The standing front is in every bag, so pinning it shrinks all the tables at once.
+    The wall is in every bag, so pinning it shrinks all the tables at once.
     """
     levels = _levels_from_rim(adjacency, next(iter(adjacency)))
-    if len(levels) < 4:
-        return None
-    before, middle, after = levels[len(levels) // 2 - 1 :][:3]
-    band = {*middle, *after}
-    within = {vertex: adjacency[vertex] & band for vertex in band}
-    piece = {vertex for level in _levels(within, middle[:1], set()) for vertex in level}
-    wall = [vertex for vertex in middle if vertex in piece]
-    if len(wall) == len(middle):
-        return None
-    front = [vertex for vertex in before if not adjacency[vertex].isdisjoint(wall)]
-    order = [vertex for level in _levels(adjacency, front, set(wall)) for vertex in level]
-    placed = {*order, *wall}
-    return order + [vertex for vertex in sweep(adjacency) if vertex not in placed] + wall
+    for wall in (_one_of_two_fronts(adjacency, levels), _first_long_cycle(adjacency, levels)):
+        beside = [vertex for level in _levels(adjacency, wall, set())[1:3] for vertex in level]
+        one_side = _piece(adjacency, beside)
+        front = [v for v in beside if v in one_side and not adjacency[v].isdisjoint(wall)]
+        if len(one_side) < len(beside):
+            order = [vertex for level in _levels(adjacency, front, set(wall)) for vertex in level]
+            placed = {*order, *wall}
+            yield order + [vertex for vertex in adjacency if vertex not in placed] + wall
+
+
+def _one_of_two_fronts(adjacency: Adjacency, levels: list[list[int]]) -> list[int]:
+    middle, *after = levels[len(levels) // 2 :][:2]
+    piece = _piece(adjacency, [*middle, *(after[0] if after else [])])
+    return [vertex for vertex in middle if vertex in piece]
+
+
+def _first_long_cycle(adjacency: Adjacency, levels: list[list[int]]) -> list[int]:
+    """Where a growing ball first meets itself, by a way round that is no mere face."""
+    ball, effort = nx.Graph(), 0
+    for vertex in (vertex for level in levels for vertex in level):
+        inside = sorted(other for other in adjacency[vertex] if other in ball)
+        for other in inside[1:]:
+            path = nx.bidirectional_shortest_path(ball, inside[0], other, backend="networkx")
+            if len(path) >= _LONGEST_FACE:
+                return [vertex, *path]
+        effort += len(inside)
+        if effort > _MOST_EFFORT:
+            break
+        ball.add_node(vertex)
+        ball.add_edges_from((vertex, other) for other in inside)
+    return []
+
+
+def _piece(adjacency: Adjacency, vertices: list[int]) -> set[int]:
+    """The component of the first of `vertices`, among them."""
+    band = set(vertices)
+    within = {vertex: adjacency[vertex] & band for vertex in vertices}
+    return {vertex for level in _levels(within, vertices[:1], set()) for vertex in level}
 
 
 def _levels_from_rim(adjacency: Adjacency, start: int) -> list[list[int]]:

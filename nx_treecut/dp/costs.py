@@ -13,13 +13,13 @@ SLICE_SECONDS = 6e-4  # the Python around one solve
 def table_seconds(steps: float, states: float, number: NumberType) -> float:
     if not number.is_native:
         return uncompiled_table_seconds(steps, states)
-    return 3e-7 * steps + states * (2e-10 + 2.5e-10 * number.bytes)
+    return 3e-7 * steps + states * 2.4e-10 * number.bytes
 
 
 def size_pass_seconds(rows: float, updates: float, number: NumberType) -> float:
     if not number.is_native:
         return uncompiled_size_pass_seconds(rows, updates)
-    return 2e-7 * rows + 5e-11 * updates * number.bytes
+    return 3e-7 * rows + 7e-11 * updates * number.bytes
 
 
 def uncompiled_table_seconds(steps: float, states: float) -> float:

@@ -23,7 +23,7 @@ _SIGNAL_STRIDE = 16  # gives each lane a cache line of its own
 _POLL_SECONDS = 0.05
 _INLINE_SECONDS = 0.1  # work predicted to be shorter needs no watching
 _BAR_DELAY = 2.0
-_PATIENCE = 3600.0  # without a time limit, longer work is refused
+_PATIENCE = 3600.0
 
 
 class OverBudgetError(Exception):
@@ -41,7 +41,9 @@ class Monitor:
     def __init__(self, threads: int, time_limit: float | None, progress: bool | None) -> None:
         self.threads = threads
         self.time_limit = time_limit
-        self.predicted_seconds = 0.0  # of all the work admitted so far
+        # Work is refused once the predicted seconds of all of it pass the patience.
+        self.patience = _PATIENCE if time_limit is None else float("inf")
+        self.predicted_seconds = 0.0
         self._progress = _is_interactive() if progress is None else progress
         self._bar_delay = _BAR_DELAY if progress is None else 0.0
         self._bar: Any = None
@@ -68,13 +70,9 @@ class Monitor:
     def elapsed(self) -> float:
         return time.monotonic() - compile_clock.seconds() - self._start
 
-    def is_too_long(self, seconds: float) -> bool:
-        return self.time_limit is None and seconds > _PATIENCE
-
     def admit(self, seconds: float) -> None:
-        """Refuse work that is predicted to take the call past an hour."""
         self.predicted_seconds += seconds
-        if self.is_too_long(self.predicted_seconds):
+        if self.predicted_seconds > self.patience:
             raise OverBudgetError(seconds=self.predicted_seconds)
 
     def stage(self, label: str, total: int = 1) -> None:

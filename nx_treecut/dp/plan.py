@@ -41,7 +41,9 @@ class Plan(NamedTuple):
 def build_plan(instance: Instance, elimination: Elimination) -> Plan:
     n, parents = len(instance), elimination.parents
     # Components hang from a virtual vertex n, which is never eliminated.
-    child_starts, children = grouped(n + 1, np.where(parents == NO_PARENT, n, parents), np.arange(n))
+    child_starts, children = grouped(
+        n + 1, np.where(parents == NO_PARENT, n, parents), np.arange(n)
+    )
     most_steps = 2 * n + 1
     most_runs = int((elimination.counts[parents] + 2).sum())
     plan = Plan(

@@ -14,7 +14,16 @@ from nx_treecut.dp import costs
 from nx_treecut.dp.instance import Instance
 from nx_treecut.dp.layout import Layout, lay_out
 from nx_treecut.dp.monitor import Monitor
-from nx_treecut.dp.numbers import FLOAT, INT64_TOTAL, Array, Cost, NumberType, integer_type, plain, total
+from nx_treecut.dp.numbers import (
+    FLOAT,
+    INT64_TOTAL,
+    Array,
+    Cost,
+    NumberType,
+    integer_type,
+    plain,
+    total,
+)
 from nx_treecut.dp.plan import UNIT, Plan, state_counts
 from nx_treecut.dp.table_kernels import SCRATCH_ROWS, Tables, fill_tables, find_reach, trace_tables
 

@@ -78,12 +78,14 @@ def list_rows(
                 rows = _grown(rows, used, grown_length(len(rows.state) + 1, most))
             else:
                 return None
-    return Rows(first, count, *(array[:used] for array in rows[2:]))
+    for array in rows[2:]:
+        array.resize((used, *array.shape[1:]), refcheck=False)  # gives the rest back
+    return rows
 
 
 def grown_length(needed: int, most: int) -> int:
     """Untouched pages are free, so grow boldly, and early enough to copy within `most`."""
-    return most if 16 * needed > most else 8 * needed
+    return most if 8 * needed > most else 4 * needed
 
 
 def _grown(rows: Rows, used: int, capacity: int) -> Rows:
@@ -179,7 +181,9 @@ def _descend(
     signals: Array,
 ) -> tuple[int, int]:
     """Work down from `step` until done or out of room. Returns where to go on."""
-    while step >= last_step and len(slots) >= _SLOTS_PER_ROW * rows.count[step] and not signals[STOP]:
+    while (
+        step >= last_step and len(slots) >= _SLOTS_PER_ROW * rows.count[step] and not signals[STOP]
+    ):
         for row in range(rows.first[step], rows.first[step] + rows.count[step]):
             _weigh_sides(plan, tables, rows, step, row)
         now_used = used

@@ -64,6 +64,7 @@ class Search:
         self._schedules: dict[Relaxation, SlackSchedule] = {}
         self._points: dict[int, Cost] = {}  # the cheapest known cut of some sizes
         self._spent = 0.0
+        self.peak_memory = 0
 
     def run(self, goal: Goal, monitor: Monitor, trace: bool) -> None:
         """Raises OverBudgetError if the memory is too little; the goal keeps what it found."""
@@ -175,6 +176,7 @@ class Search:
         for other in self._schedules:
             if other is not relaxation:
                 other.release()
+        self.peak_memory = max(self.peak_memory, relaxation.memory)
         if not relaxation.is_at_hand:
             self._spent += relaxation.seconds
             self._monitor.admit(costs.on_threads(relaxation.seconds, self._monitor.threads))
@@ -197,7 +199,7 @@ class Search:
     ) -> None:
         """Run a size pass at `slack`, or at less if that proves too dear."""
         self._hold_tables(relaxation)
-        self._monitor.admit(costs.on_threads(seconds, self._monitor.threads))
+        self._monitor.admit(seconds)
         slack = self._enough_slack(relaxation, slack, target)
         schedule = self._schedules[relaxation]
         for retreats_left in range(_MOST_RETREATS, -1, -1):
@@ -212,7 +214,7 @@ class Search:
             else:
                 schedule.passes.append(done)
                 self._spent += done.seconds
-                self._monitor.admit(costs.on_threads(done.seconds - seconds, self._monitor.threads))
+                self._monitor.predicted_seconds += done.seconds - seconds
                 return
 
     def _pass_at(self, relaxation: Relaxation, slack: Cost, most_rows: int | None) -> Pass:
@@ -247,6 +249,9 @@ class Search:
         )
         indices, found = self._settled(relaxation, slack, *size_pass.run())
         seconds = costs.size_pass_seconds(row_count, size_pass.updates, number)
+        # Arrays that grow are allocated ahead, and copied.
+        used = relaxation.memory + 5 * row_count * row_bytes + 2 * size_pass.memory
+        self.peak_memory = max(self.peak_memory, used)
         # Trace before offering: the goal must never hold a winner that has no sides.
         trial = self.goal.knowing(self.goal.found)
         winner = trial.offer(self._entries[indices], self._with_base(found))

@@ -94,6 +94,10 @@ class SizePass:
     def updates(self) -> int:
         return int(self._cursors[:, UPDATES].sum())
 
+    @property
+    def memory(self) -> int:
+        return len(self._cells.values) * self._cell_bytes
+
     def run(self) -> tuple[Array, Array]:
         """The root's sizes and cells."""
         step, steps = UNIT + 1, len(self._plan.vertex)

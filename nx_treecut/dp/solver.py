@@ -41,7 +41,9 @@ class Solver:
         for order in orders:
             ordered = instance.reordered(order)
             elimination = eliminate(ordered)
-            states = sum(n << bits for bits, n in enumerate(np.bincount(elimination.counts).tolist()))
+            states = sum(
+                n << bits for bits, n in enumerate(np.bincount(elimination.counts).tolist())
+            )
             if order is orders[0]:
                 self.width, self._order = elimination.width, order
                 self.whole_memory: float = states
@@ -64,7 +66,7 @@ class Solver:
     def check_budget(self) -> Prospect:
         if self.prospect is None:
             raise OverBudgetError(memory=self.whole_memory)
-        if self._monitor.is_too_long(self.table_seconds()):
+        if self.table_seconds() > self._monitor.patience:
             raise OverBudgetError(seconds=self.table_seconds())
         return self.prospect
 

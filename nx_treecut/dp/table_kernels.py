@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from nx_treecut.dp.jit import Kernel, helper
 from nx_treecut.dp.monitor import DONE, STOP
 from nx_treecut.dp.numbers import Array, Cost
@@ -9,6 +11,9 @@ from nx_treecut.dp.plan import JOIN, UNIT, Plan, input_state, side_count
 
 # Rows of a kernel's scratch space. Each but SPARE is followed by its twin for side 1.
 EDGES, FIRST, SECOND, SPARE, SCRATCH_ROWS = 0, 2, 4, 6, 7
+
+# An unsigned index cannot count from the end, and the test for that prevents vectorising.
+_at = np.uintp
 
 
 class Tables(NamedTuple):
@@ -53,37 +58,36 @@ def copy_cells(target: Array, source: Array, backwards: bool) -> None:
     if backwards:
         last = len(source) - 1
         for cell in range(len(source)):
-            target[cell] = source[last - cell]
+            target[cell] = source[_at(last - cell)]
     else:
         for cell in range(len(source)):
             target[cell] = source[cell]
 
 
 @helper
-def _repeat_short_runs(target: Array, source: Array, run: int) -> None:
-    for index in range(len(source) // run):
-        for offset in range(run):
-            value = source[run * index + offset]
-            target[2 * run * index + offset] = value
-            target[2 * run * index + run + offset] = value
-
-
-@helper
 def _insert_bit(target: Array, source: Array, bit: int) -> None:
     """Double `source` by an index bit on which the values do not depend."""
-    # Constant run lengths let the compiler turn these loops into vector shuffles.
+    # Short runs are spelled out so that the compiler turns them into vector shuffles.
     if bit == 0:
-        _repeat_short_runs(target, source, 1)
+        for i in range(len(source)):
+            target[_at(2 * i)] = target[_at(2 * i + 1)] = source[i]
     elif bit == 1:
-        _repeat_short_runs(target, source, 2)
-    elif bit == 2:
-        _repeat_short_runs(target, source, 4)
-    else:
+        for i in range(len(source) // 2):
+            a, b = source[_at(2 * i)], source[_at(2 * i + 1)]
+            target[_at(4 * i)] = target[_at(4 * i + 2)] = a
+            target[_at(4 * i + 1)] = target[_at(4 * i + 3)] = b
+    elif bit < 5:
         run = 1 << bit
-        for start in range(0, len(source), run):
-            part, lower, upper = source[start:], target[2 * start :], target[2 * start + run :]
-            for cell in range(run):
-                lower[cell] = upper[cell] = part[cell]
+        for i in range(0, len(source), 4):
+            a, b, c, d = source[_at(i)], source[_at(i + 1)], source[_at(i + 2)], source[_at(i + 3)]
+            for j in (i + (i & -run), i + (i & -run) + run):
+                target[_at(j)], target[_at(j + 1)] = a, b
+                target[_at(j + 2)], target[_at(j + 3)] = c, d
+    else:
+        for run in range(2 * len(source) >> bit):
+            start, origin = run << bit, run >> 1 << bit
+            for i in range(1 << bit):
+                target[_at(start + i)] = source[_at(origin + i)]
 
 
 @helper

@@ -1,0 +1,155 @@
+"""Predict what a solve will cost."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import networkx as nx
+
+from nx_treecut import definitions
+from nx_treecut.decomposition.accept import Decomposition
+from nx_treecut.dp import costs
+from nx_treecut.dp.goals import BestCut, BestOfEachSize, Goal
+from nx_treecut.dp.monitor import OverBudgetError
+from nx_treecut.dp.slicing import Prospect
+from nx_treecut.framework import Call, calling, cheapest_plan, read_call
+from nx_treecut.limits import format_bytes, format_seconds
+from nx_treecut.model import Model, Problem
+from nx_treecut.network import Weight
+
+_TRIAL_SECONDS = 1.5  # of size passes, to see how well pruning works
+_CHEAP_SECONDS = 1.0
+_CHEAP_SEARCH_SECONDS = 0.3
+# The graph's arrays, the plan and the result.
+_BYTES_PER_ELEMENT, _SECONDS_PER_ELEMENT = 700, 4e-6
+_FIXED_BYTES, _FIXED_SECONDS = 1 << 22, 1e-3
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a solve is predicted to cost. :func:`estimate` returns it; print it for a report.
+
+    Attributes
+    ----------
+    problem : str
+    width : int
+        Of the decomposition that would be used.
+    slices : int
+        How many smaller solves the memory limit calls for, or 1.
+    memory : int
+        An upper bound, in bytes. It passes `memory_limit` only if the solve cannot fit.
+    seconds : float
+        The predicted time, without compilation.
+    most_seconds : float
+        The same, unless a trial was too short to show how much pruning saves. `seconds`
+        is then the least to expect, and this is the time if it saves nothing more.
+    feasible : bool
+        Whether `memory` and `seconds` are within the limits.
+    """
+
+    problem: str
+    width: int
+    slices: int
+    memory: int
+    seconds: float
+    most_seconds: float
+    feasible: bool
+
+    def __str__(self) -> str:
+        time = f"about {format_seconds(self.seconds)}"
+        if self.most_seconds > self.seconds:
+            time = f"between {format_seconds(self.seconds)} and {format_seconds(self.most_seconds)}"
+        lines = [
+            f"problem  {self.problem}" + ("" if self.feasible else " (over the limits)"),
+            f"width    {self.width}",
+            f"slices   {self.slices}",
+            f"memory   {'at most ' if self.feasible else ''}{format_bytes(self.memory)}",
+            f"time     {time}",
+        ]
+        return "\n".join(lines)
+
+
+def estimate(
+    G: nx.Graph,
+    decomposition: Decomposition | None = None,
+    *,
+    problem: str = "max_cut",
+    weight: Weight = "weight",
+    **options: Any,
+) -> Estimate:
+    """Predict the width, slices, memory and time of a solve, without finding the cut.
+
+    A graph that is too large gets a report, not an error. The cost of a problem with a
+    size axis depends on pruning, so its first passes are tried, for a second or so.
+
+    Parameters
+    ----------
+    G : NetworkX graph
+    decomposition : pair, graph or list, optional
+        By default, the one that the solve would find.
+    problem : str, default "max_cut"
+        The name of a solver, such as ``"min_bisection"`` or ``"cut_profile"``.
+    weight : str, function or None, default "weight"
+    **options
+        That solver's other keywords: its own, the constraints and the limits.
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> report = nx_treecut.estimate(nx.complete_graph(30), memory_limit="100MiB")
+    >>> report.width, report.slices, report.feasible
+    (29, 8, True)
+    """
+    definition = definitions.by_name(problem, options)
+    model, limits = read_call(definition, G, weight, options)  # type: ignore[arg-type]
+    with calling(replace(limits, seconds=None)) as call:
+        call.refuses_early = False
+        patience = limits.seconds or call.monitor.patience
+        return _estimate(call, model, decomposition, _TRIAL_SECONDS, patience)
+
+
+def is_cheap(problem: Problem, G: nx.Graph, weight: Weight) -> bool:
+    """Whether a solve will take about a second at most. Finding out takes no longer."""
+    model, limits = read_call(problem, G, weight, {"progress": False})
+    with calling(limits) as call:
+        call.most_search_seconds = _CHEAP_SEARCH_SECONDS
+        report = _estimate(call, model, None, _CHEAP_SECONDS, float("inf"))
+    overhead = call.search_seconds + _SECONDS_PER_ELEMENT * _elements(model)
+    return report.feasible and report.most_seconds <= _CHEAP_SECONDS + overhead
+
+
+def _elements(model: Model) -> int:
+    return len(model.network.nodes) + len(model.network.tails)
+
+
+def _estimate(
+    call: Call, model: Model, decomposition: Decomposition | None, trial: float, patience: float
+) -> Estimate:
+    reduction, solver = cheapest_plan(call, model, decomposition)
+    name, prospect, seconds = model.problem.name, solver.prospect, solver.table_seconds()
+    if prospect is None:
+        return Estimate(name, solver.width, 1, int(solver.whole_memory), seconds, seconds, False)
+    slices, memory, most_seconds = prospect.slices.count, prospect.memory, seconds
+    if reduction.instance.total_size:
+        goal = BestOfEachSize() if name == "cut_profile" else BestCut(reduction.ranking())
+        dense = costs.on_threads(prospect.search.dense_seconds(), call.monitor.threads)
+        finished = _try_passes(call, prospect, goal, trial)
+        seconds = most_seconds = max(seconds, call.monitor.predicted_seconds)
+        memory = prospect.search.peak_memory
+        if not finished or slices > 1:
+            most_seconds, memory = seconds + 2 * slices * dense, call.limits.memory
+    memory = min(memory + _FIXED_BYTES + _BYTES_PER_ELEMENT * _elements(model), call.limits.memory)
+    overhead = call.search_seconds + _FIXED_SECONDS + _SECONDS_PER_ELEMENT * _elements(model)
+    times = float(seconds + overhead), float(most_seconds + overhead)
+    return Estimate(name, solver.width, slices, int(memory), *times, times[0] <= patience)
+
+
+def _try_passes(call: Call, prospect: Prospect, goal: Goal, seconds: float) -> bool:
+    call.monitor.patience = seconds
+    try:
+        prospect.search.run(goal, call.monitor, trace=False)
+    except OverBudgetError:
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""Readers and writers for the files that graphs and decompositions come in."""
