@@ -25,4 +25,4 @@ else:
         return globals()[name]
 
     def __dir__() -> list[str]:
-        return [*__getattr__("__all__"), "__version__"]
+        return [*_import_module("nx_treecut.public").__all__, "__version__"]

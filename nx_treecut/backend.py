@@ -2,7 +2,7 @@
 
 import inspect
 import logging
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import networkx as nx
 
@@ -10,7 +10,7 @@ from nx_treecut import definitions
 from nx_treecut.cut import Cut, Partition
 from nx_treecut.decomposition.accept import Decomposition
 from nx_treecut.estimation import is_cheap
-from nx_treecut.framework import solve
+from nx_treecut.framework import Options, solve
 from nx_treecut.limits import Resources
 from nx_treecut.model import Problem
 from nx_treecut.network import Weight
@@ -87,7 +87,7 @@ def _solve(
     # Constraints would change what NetworkX's function means.
     for name in resources.keys() - Resources.__optional_keys__:
         raise TypeError(f"the treecut backend got an unexpected keyword argument {name!r}")
-    cut = solve(problem, G, decomposition, weight, {**resources})
+    cut = solve(problem, G, decomposition, weight, cast(Options, resources))
     _logger.info("proven optimal: %r", cut)
     return cut
 

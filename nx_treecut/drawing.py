@@ -72,9 +72,9 @@ def draw_cut(
         label=f"cut edges ({len(crossing):,})",
     )
     for name, side, colour, marker in [("S", s, _BLUE, "o"), ("T", t, _ORANGE, "s")]:
-        points = np.array([pos[node] for node in G if node in side], float).reshape(-1, 2)
+        x, y = np.array([pos[node] for node in G if node in side], float).reshape(-1, 2).T
         label = f"{name} ({len(side):,})"
-        ax.scatter(*points.T, s=area, c=colour, marker=marker, linewidths=0, zorder=2, label=label)
+        ax.scatter(x, y, s=area, c=colour, marker=marker, linewidths=0, zorder=2, label=label)
     if len(G) <= _MOST_LABELLED_NODES and all(len(str(node)) <= 3 for node in G):
         for node in G:
             _write(ax, pos[node], str(node), color="white" if node in s else "black")
@@ -149,9 +149,9 @@ def draw_decomposition(decomposition: Decomposition, ax: Axes | None = None) -> 
         ax.margins(0.12)
     else:
         order = np.argsort(sizes, kind="stable")
-        points = np.array([pos[label] for label in bags])[order]
+        x, y = np.array([pos[label] for label in bags])[order].T
         areas = min(4000 / len(bags), 40) + 50 * (sizes[order] / max(sizes.max(), 1)) ** 2
-        dots = ax.scatter(*points.T, s=areas, c=sizes[order], cmap="viridis_r", linewidths=0)
+        dots = ax.scatter(x, y, s=areas, c=sizes[order], cmap="viridis_r", linewidths=0)
         bar = ax.figure.colorbar(dots, ax=ax, label="nodes in the bag", shrink=0.7)
         bar.ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     ax.set_title(f"width {sizes.max(initial=0) - 1}, {len(bags):,} bags")

@@ -18,7 +18,7 @@ def graph_layout(G: nx.Graph) -> dict[Hashable, Array]:
     simple = nx.empty_graph(len(nodes))
     number = {node: index for index, node in enumerate(nodes)}
     simple.add_edges_from((number[u], number[v]) for u, v in G.edges() if u != v)
-    pos = {}
+    pos: dict[Hashable, Array] = {}
     shelf_length, corner, shelf_height = 1.2 * math.sqrt(len(nodes)), np.zeros(2), 0.0
     for component in sorted(nx.connected_components(simple), key=len, reverse=True):
         members = sorted(component)

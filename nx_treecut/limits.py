@@ -102,7 +102,7 @@ def _bytes(limit: object) -> int:
         number, prefix, binary = match.groups()
         amount = float(number) * (1024 if binary else 1000) ** " kmgt".index(prefix or " ")
     elif isinstance(limit, Real) and not isinstance(limit, bool):
-        amount = float(min(limit, 2**62))
+        amount = float(limit)
     else:
         raise TypeError(f"memory_limit must be bytes or text such as '4GiB', not {limit!r}")
     if not amount >= 1:

@@ -1,6 +1,8 @@
 """Other libraries' heuristics: goatd's, or NetworkX's where goatd has no wheel."""
 
 from collections.abc import Callable, Iterable
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -9,11 +11,7 @@ from nx_treecut.decomposition.bags import BagTree
 from nx_treecut.decomposition.skeleton import Skeleton
 from nx_treecut.dp.numbers import Array
 
-goatd: Any
-try:
-    import goatd
-except ImportError:
-    goatd = None
+goatd: Any = import_module("goatd") if find_spec("goatd") else None
 
 
 class Attempt(NamedTuple):

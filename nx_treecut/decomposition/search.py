@@ -182,7 +182,7 @@ class OrderSearch:
         kept = set(top.tolist())
         torso = {vertex: self._adjacency[vertex] & kept for vertex in top.tolist()}
         starts, members = elimination.separators
-        for rank in np.flatnonzero(~unsettled & unsettled[elimination.parents]):
+        for rank in np.flatnonzero(~unsettled & unsettled[elimination.parents]).tolist():
             separator = order[members[starts[rank] : starts[rank + 1]]].tolist()
             for one, other in combinations(separator, 2):
                 torso[one].add(other)

@@ -205,10 +205,10 @@ def fill_cells(
     while cursor[STEP] < end_step and not signals[STOP]:
         step = cursor[STEP]
         # Neighbouring rows are alike in cost, so lanes take short stretches in turn.
-        stretch = 1 + min(rows.count[step] // (8 * lanes), 255)
-        while cursor[ROW] < rows.count[step]:
+        stretch = 1 + min(rows.counts[step] // (8 * lanes), 255)
+        while cursor[ROW] < rows.counts[step]:
             turn = cursor[ROW] // stretch
-            end = min((turn + 1) * stretch, rows.count[step])
+            end = min((turn + 1) * stretch, rows.counts[step])
             if turn % lanes == lane and not signals[STOP]:
                 for index in range(cursor[ROW], end):
                     row = rows.first[step] + index
@@ -252,7 +252,7 @@ def want_rows(
     for step in range(end_step - 1, first_step - 1, -1):
         if trail.row[step] >= 0:
             wanted[trail.row[step]] = True
-        for row in range(rows.first[step], rows.first[step] + rows.count[step]):
+        for row in range(rows.first[step], rows.first[step] + rows.counts[step]):
             for side in range(2):
                 if wanted[row] and rows.side_spare[row, side] >= 0:
                     wanted[rows.links[row, side, 0]] = wanted[rows.links[row, side, 1]] = True

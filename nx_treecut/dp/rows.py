@@ -27,7 +27,7 @@ class Rows(NamedTuple):
     """The rows of all steps. Those of one step are consecutive."""
 
     first: Array  # by step
-    count: Array  # by step
+    counts: Array  # by step
     state: Array
     # The slack that the best cut through the row leaves; and by side, negative if none.
     spare: Array
@@ -89,7 +89,7 @@ def grown_length(needed: int, most: int) -> int:
 
 
 def _grown(rows: Rows, used: int, capacity: int) -> Rows:
-    larger = _allocate(rows.first, rows.count, capacity, rows.spare.dtype)
+    larger = _allocate(rows.first, rows.counts, capacity, rows.spare.dtype)
     for target, source in zip(larger[2:], rows[2:], strict=True):
         target[:used] = source[:used]
     return larger
@@ -132,13 +132,13 @@ def _link_input(
 ) -> int:
     """Give an input a row for each state that is read. Returns the rows used, or -1."""
     source, sides = plan.inputs[step, slot], side_count(plan, step)
-    first, end = rows.first[step], rows.first[step] + rows.count[step]
+    first, end = rows.first[step], rows.first[step] + rows.counts[step]
     if source == UNIT:
         for row in range(first, end):
             rows.links[row, 0, slot] = rows.links[row, 1, slot] = UNIT_ROW
         return used
     state_bits, hash_bits = max(plan.bits[source] - tables.symmetric, 0), 0
-    while hash_bits < state_bits and 1 << hash_bits < 4 * rows.count[step]:
+    while hash_bits < state_bits and 1 << hash_bits < 4 * rows.counts[step]:
         hash_bits += 1
     for place in range(1 << hash_bits):
         slots[place] = -1
@@ -165,7 +165,7 @@ def _link_input(
                 rows.state[used], rows.spare[used] = state, spare
                 used += 1
             rows.links[row, side, slot] = linked
-    rows.count[source] = used - rows.first[source]
+    rows.counts[source] = used - rows.first[source]
     return used
 
 
@@ -182,9 +182,9 @@ def _descend(
 ) -> tuple[int, int]:
     """Work down from `step` until done or out of room. Returns where to go on."""
     while (
-        step >= last_step and len(slots) >= _SLOTS_PER_ROW * rows.count[step] and not signals[STOP]
+        step >= last_step and len(slots) >= _SLOTS_PER_ROW * rows.counts[step] and not signals[STOP]
     ):
-        for row in range(rows.first[step], rows.first[step] + rows.count[step]):
+        for row in range(rows.first[step], rows.first[step] + rows.counts[step]):
             _weigh_sides(plan, tables, rows, step, row)
         now_used = used
         for slot in range(2):

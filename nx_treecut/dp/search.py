@@ -40,6 +40,11 @@ def eliminate(instance: Instance) -> Elimination:
     return Elimination(n, instance.tails, instance.heads, n * _PLANNING_SECONDS)
 
 
+def table_room(memory: int, sized: bool) -> int:
+    """Size passes read the tables again and again, but need room of their own."""
+    return memory // 3 if sized else min(memory, _MODEST_BYTES)
+
+
 class Search:
     def __init__(
         self, instance: Instance, elimination: Elimination, wanted: Wanted, memory: int
@@ -148,8 +153,7 @@ class Search:
         return True
 
     def _relaxation(self, price: Price) -> Relaxation:
-        # Size passes read the tables often, and need room of their own.
-        room = self._memory // 3 if self.instance.total_size else min(self._memory, _MODEST_BYTES)
+        room = table_room(self._memory, self.instance.total_size > 0)
         return Relaxation(self.instance, self.plan, price, room, self.elimination.compiled)
 
     def _rounded(self, price: Fraction) -> Fraction:

@@ -85,8 +85,8 @@ class SizePass:
         self._lanes = max(min(monitor.threads, self._capacity // (16 * self._page)), 1)
         self._cursors = np.zeros((self._lanes, CURSOR_LENGTH), np.int64)
         self._windows = np.zeros((self._lanes, 8, 2, 2), np.int64)
-        long_work = rows.count * (plan.span + 500) * number.bytes >= THREADED_WORK
-        self._threaded = compiled & long_work & (rows.count > 1)
+        long_work = rows.counts * (plan.span + 500) * number.bytes >= THREADED_WORK
+        self._threaded = compiled & long_work & (rows.counts > 1)
         self._top = 1  # of the pages given out; the unit's cell is below
         self._segments: list[tuple[int, int, int]] = []  # (first step, end step, first cell)
 
@@ -118,9 +118,8 @@ class SizePass:
     def trace(self, size: int) -> Array:
         """The sides of a cheapest cut of this size. It uses the cells up."""
         plan, steps = self._plan, len(self._plan.vertex)
-        trail = Trail(
-            np.full(steps, -1), *np.zeros((2, steps), np.int64), np.zeros(len(plan.sizes), np.int8)
-        )
+        sizes, mirrored = np.zeros((2, steps), np.int64)
+        trail = Trail(np.full(steps, -1), sizes, mirrored, np.zeros(len(plan.sizes), np.int8))
         trail.row[-1], trail.size[-1] = ROOT_ROW, size
         if len(self._segments) > 1:
             self._monitor.stage("the traceback", len(self._rows.state))
@@ -176,7 +175,7 @@ class SizePass:
     def _drop_segment(self, first: int, end: int, kept: int) -> None:
         read_later = self._plan.inputs[end:].ravel()
         steps = read_later[(read_later >= first) & (read_later < end)]
-        counts = self._rows.count[steps]
+        counts = self._rows.counts[steps]
         rows = np.arange(counts.sum()) + np.repeat(
             self._rows.first[steps] - counts.cumsum() + counts, counts
         )

@@ -103,9 +103,9 @@ def write_decomposition(G: nx.Graph, decomposition: Decomposition, path: FilePat
     for index, bag in enumerate(rooted.bags, 1):
         members = sorted(number[nodes[vertex]] for vertex in bag)
         lines.append(" ".join(map(str, ["b", index, *members])))
-    for bag in rooted.top_down[1:]:  # the format has no forests, so later roots join the first
-        parent = rooted.top_down[0] if rooted.parents[bag] == NO_PARENT else rooted.parents[bag]
-        lines.append(f"{parent + 1} {bag + 1}")
+    for child in rooted.top_down[1:]:  # the format has no forests, so later roots join the first
+        parent = rooted.parents[child]
+        lines.append(f"{(rooted.top_down[0] if parent == NO_PARENT else parent) + 1} {child + 1}")
     write_whole(path, "".join(f"{line}\n" for line in lines).encode())
 
 

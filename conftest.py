@@ -1,0 +1,24 @@
+"""Set-up shared by the tests and by the examples in docstrings, the manual and the README."""
+
+import os
+
+import networkx as nx
+import pytest
+from hypothesis import HealthCheck, settings
+
+import nx_treecut
+
+os.environ["MPLBACKEND"] = "agg"
+
+# Seeded by default. HYPOTHESIS_PROFILE=explore looks for new counterexamples instead.
+_patient = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
+settings.register_profile("seeded", derandomize=True, max_examples=120, **_patient)
+settings.register_profile("explore", derandomize=False, max_examples=1500, **_patient)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+
+@pytest.fixture(autouse=True)
+def _example_setting(request, doctest_namespace, monkeypatch):
+    if isinstance(request.node, pytest.DoctestItem):
+        doctest_namespace.update(nx=nx, nx_treecut=nx_treecut)
+        monkeypatch.chdir(request.getfixturevalue("tmp_path"))

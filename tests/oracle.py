@@ -1,0 +1,122 @@
+"""Brute force, written from the definitions. It shares no code with the package."""
+
+from fractions import Fraction
+from itertools import product
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import nx_treecut
+
+SEVEN = [
+    "max_cut",
+    "max_bisection",
+    "min_bisection",
+    "balanced_min_cut",
+    "min_edge_expansion",
+    "sparsest_cut",
+    "densest_cut",
+]
+BY_VOLUME = ["min_conductance", "min_normalized_cut"]
+
+
+def exact(number):
+    return Fraction(number.item() if isinstance(number, np.generic) else number)
+
+
+def weighted_edges(G):
+    return [(u, v, exact(w)) for u, v, w in G.edges(data="weight", default=1)]
+
+
+def crossing(G, edges, S):
+    both_ways = not G.is_directed()
+    return [w for u, v, w in edges if (u in S) != (v in S) and (both_ways or u in S)]
+
+
+def node_sizes(G, node_weight=None, by_volume=False):
+    if node_weight:
+        return {v: Fraction(str(w)) for v, w in G.nodes(data=node_weight, default=1)}
+    sizes = dict.fromkeys(G, Fraction(0 if by_volume else 1))
+    for u, v, w in weighted_edges(G) if by_volume else []:
+        sizes[u] += w
+        sizes[v] += w
+    return sizes
+
+
+def all_cuts(G, sizes, fixed=None, together=None):
+    """(S, size, weight) for every set that the constraints allow."""
+    edges, (in_s, in_t) = weighted_edges(G), fixed or ((), ())
+    for bits in product([False, True], repeat=len(G)):
+        S = frozenset(v for v, bit in zip(G, bits, strict=True) if bit)
+        whole = all(len({v in S for v in group}) < 2 for group in together or ())
+        if whole and S.issuperset(in_s) and S.isdisjoint(in_t):
+            yield S, sum(sizes[v] for v in S), sum(crossing(G, edges, S))
+
+
+def values(name, G, node_weight=None, fixed=None, together=None):
+    """The objective of each set that the problem allows."""
+    sizes = node_sizes(G, node_weight, name in BY_VOLUME)
+    n, cuts = sum(sizes.values()), list(all_cuts(G, sizes, fixed, together))
+    gap = min(abs(n - 2 * k) for _, k, _ in cuts) if node_weight else 1
+    either_side = fixed and any(fixed) and not G.is_directed()
+    allowed, divisor = {
+        "max_cut": (lambda k: True, lambda k: 1),
+        "max_bisection": (lambda k: abs(n - 2 * k) <= gap, lambda k: 1),
+        "min_bisection": (lambda k: abs(n - 2 * k) <= gap, lambda k: 1),
+        "balanced_min_cut": (lambda k: n <= 3 * k <= 2 * n, lambda k: 1),
+        "min_edge_expansion": (
+            lambda k: 0 < k < n and (either_side or 2 * k <= n),
+            lambda k: min(k, n - k),
+        ),
+        "sparsest_cut": (lambda k: 0 < k < n, lambda k: k * (n - k)),
+        "densest_cut": (lambda k: 0 < k < n, lambda k: k * (n - k)),
+        "min_conductance": (lambda k: 0 < k < n, lambda k: min(k, n - k)),
+        "min_normalized_cut": (lambda k: 0 < k < n, lambda k: 1 / (1 / k + 1 / (n - k))),
+    }[name]
+    return {S: Fraction(w) / divisor(k) for S, k, w in cuts if allowed(k)}
+
+
+def best_of(name):
+    return max if name in ("max_cut", "max_bisection", "densest_cut") else min
+
+
+def has_floats(G):
+    return any(isinstance(w, float) for *_, w in G.edges(data="weight"))
+
+
+def rounding(G, *sets):
+    """What floats may lose: a share of these cuts' own terms, and nothing of the rest."""
+    terms = (w for S in sets for w in crossing(G, weighted_edges(G), S))
+    return sum(map(abs, terms)) / 10**14 if has_floats(G) else 0
+
+
+def check(name, G, decomposition=None, constraints=None, **resources):
+    constraints = constraints or {}
+    solve, expected = getattr(nx_treecut, name), values(name, G, **constraints)
+    if not expected:
+        with pytest.raises(nx.NetworkXUnfeasible):
+            solve(G, decomposition, **constraints, **resources)
+        return None
+    cut = solve(G, decomposition, **constraints, **resources)
+    S, T = cut.partition
+    assert set(G) - S == T
+    assert cut.exact_value == expected[frozenset(S)]
+    best = best_of(name)(expected, key=expected.get)
+    assert abs(cut.exact_value - expected[best]) <= 10 * rounding(G, S, best)
+    return cut
+
+
+def check_profile(G, sense, decomposition=None, constraints=None, **resources):
+    constraints = dict(constraints or {})
+    profile = nx_treecut.cut_profile(G, decomposition, sense=sense, **constraints, **resources)
+    sizes, by_size = node_sizes(G, constraints.pop("node_weight", None)), {}
+    for S, size, weight in all_cuts(G, sizes, **constraints):
+        by_size.setdefault(size, {})[S] = weight
+    assert [Fraction(str(size)) for size in profile] == sorted(by_size)
+    for size, weight in profile.items():
+        cuts = by_size[Fraction(str(size))]
+        best = {"min": min, "max": max}[sense](cuts, key=cuts.get)
+        found = frozenset(profile.cut(size).partition[0])
+        assert abs(Fraction(weight) - cuts[best]) <= rounding(G, best, found)
+        assert abs(cuts[found] - cuts[best]) <= rounding(G, best, found)

@@ -1,0 +1,90 @@
+import logging
+import subprocess
+import sys
+
+import networkx as nx
+import pytest
+
+import nx_treecut
+from tests.processes import python
+
+one_exchange = nx.approximation.one_exchange
+kernighan_lin = nx.community.kernighan_lin_bisection
+
+
+def test_exact_results_in_networkx_shapes():
+    G = nx.karate_club_graph()
+    result = one_exchange(G, backend="treecut", decomposition=list(G)[::-1], threads=1)
+    assert (type(result), result[0], *map(type, result[1])) == (tuple, 61, set, set)
+    S, T = kernighan_lin(G, weight=None, backend="treecut", memory_limit="1GiB")
+    assert (len(S), len(T), nx.cut_size(G, S)) == (17, 17, 10)
+
+
+def test_a_given_partition_sets_the_sizes():
+    G = nx.lollipop_graph(5, 2)
+    partition = ({0, 1}, {2, 3, 4, 5, 6})
+    assert kernighan_lin(G, partition, backend="treecut") == ({0, 1, 2, 3, 4}, {5, 6})
+    with pytest.raises(nx.NetworkXError, match="partition invalid"):
+        kernighan_lin(G, ({0}, {1}), backend="treecut")
+
+
+def test_no_stale_answer_and_no_warning():
+    G = nx.path_graph(3)
+    for weight in (1, 5, 9):
+        G[0][1]["w"] = weight
+        assert one_exchange(G, weight="w", backend="treecut")[0] == weight + 1
+
+
+def test_an_explicit_backend_refuses_with_the_reason():
+    with pytest.raises(nx_treecut.TooLargeError, match="width 99"):
+        one_exchange(nx.complete_graph(100), backend="treecut")
+    with pytest.raises(TypeError, match="'fixed'"):
+        one_exchange(nx.path_graph(3), backend="treecut", fixed=([0], []))
+
+
+@pytest.mark.parametrize(
+    ("G", "keywords", "logged"),
+    [
+        (nx.grid_2d_graph(6, 20), {}, "proven optimal"),
+        (nx.complete_graph(40), {}, "left to NetworkX"),
+        (nx.complete_graph(100), {}, "left to NetworkX"),
+        (nx.complete_graph(20), {"threads": 1}, "proven optimal"),
+    ],
+)
+def test_priority_takes_what_is_cheap(G, keywords, logged, caplog):
+    with nx.config.backend_priority(algos=["treecut"]), caplog.at_level(logging.INFO, "nx_treecut"):
+        assert len(kernighan_lin(G, **keywords)[0]) == len(G) // 2
+    (message,) = caplog.messages
+    assert logged in message
+
+
+def test_priority_never_declines_our_own_keywords():
+    with nx.config.backend_priority(algos=["treecut"]), pytest.raises(nx_treecut.TooLargeError):
+        kernighan_lin(nx.complete_graph(100), threads=1)
+
+
+@pytest.mark.parametrize("imports", ["networkx, nx_treecut", "nx_treecut, networkx"])
+def test_importing_networkx_stays_light(imports):
+    script = f"""
+        import sys, {imports}
+        ours = {{name for name in sys.modules if name.startswith(("nx_treecut.", "numpy", "numba"))}}
+        assert ours == {{"nx_treecut.backend_info"}}, ours
+        assert "treecut" in networkx.approximation.one_exchange.backends
+        assert nx_treecut.max_cut(networkx.path_graph(3)).value == 2
+    """
+    assert python(script, PYTHONWARNINGS="error").stderr == ""
+
+
+def test_networkx_own_tests_pass_on_the_backend(tmp_path, monkeypatch):
+    monkeypatch.setenv("NETWORKX_TEST_BACKEND", "treecut")
+    monkeypatch.setenv("NETWORKX_FALLBACK_TO_NX", "True")
+    modules = [
+        "networkx.algorithms.approximation.tests.test_maxcut",
+        "networkx.algorithms.community.tests.test_bipartitions",
+    ]
+    options = ["-p", "no:cacheprovider", "-rP", "--log-level=INFO", "--pyargs"]
+    command = [sys.executable, "-m", "pytest", *options, *modules]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+    for test in ("test_one_exchange_optimal", "test_weight_function"):
+        assert "proven optimal" in result.stdout.split(f" {test} _")[1].split("\n_")[0]

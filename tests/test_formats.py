@@ -1,0 +1,211 @@
+import bz2
+import gzip
+import lzma
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nx_treecut
+from nx_treecut import read_decomposition, read_graph, write_decomposition
+from nx_treecut.formats import files
+from tests.strategies import decompositions, graphs
+
+PLAIN = [(1, 2, None), (2, 3, None)]
+WEIGHTED = [(1, 2, 5), (2, 3, -7)]
+GRAPHML = """<?xml version="1.0" encoding="UTF-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="w" for="edge" attr.name="weight" attr.type="int"><default>5</default></key>
+<graph edgedefault="undirected"><node id="é"/><node id="b"/><edge source="é" target="b"/></graph>
+</graphml>
+"""
+GML_NODES = 'graph [\nnode [ id 1 label "a" ]\nnode [ id 2 label "{}" ]\n'
+GML_EDGE = "edge [ source 1 target 2 ]\n"
+BANNER = "%%MatrixMarket matrix coordinate"
+
+SAMPLES = {
+    "a.gr": ("c note\np tw 4 2\n1 2\n2 3\n", [1, 2, 3, 4], PLAIN),
+    "repeats.gr": ("p tw 2 2\n1 2\n2 1\n", [1, 2], [(1, 2, None)] * 2),
+    "pace.txt": ("p tw 3 2\n1 2\n2 3\n", [1, 2, 3], PLAIN),
+    "a.graph": ("% note\n4 2\n2\n1 3\n2\n\n", [1, 2, 3, 4], PLAIN),
+    "gap.graph": ("3 1\n3\n\n1\n", [1, 2, 3], [(1, 3, None)]),
+    "weighted.graph": ("3 2 011\n9 2 5\n8 1 5 3 -7\n0 2 -7\n", [1, 2, 3], WEIGHTED),
+    "metis.txt": ("3 2\n2\n1 3\n2\n", [1, 2, 3], PLAIN),
+    "gset.txt": ("4 2\n1 2 5\n2 3 -7\n", [1, 2, 3, 4], WEIGHTED),
+    "a.edges": ("# note\n2 3\n1 2\n", [1, 2, 3], PLAIN),
+    "sized.edges": ("% sym unweighted\n2 4 4\n1 2\n2 3\n", [1, 2, 3, 4], PLAIN),
+    "sized_weighted.edges": ("% sym posweighted\n2 3 3\n1 2 5\n2 3 -7\n", [1, 2, 3], WEIGHTED),
+    "nx.edgelist": ("1 2 {'weight': 5}\n2 3 {'weight': -7}\n", [1, 2, 3], WEIGHTED),
+    "a.csv": ("Source,Target,Weight\n1,2,5\n2,3,-7\n", [1, 2, 3], WEIGHTED),
+    "pandas.csv": (",weight,source,target\n0,5,1,2\n1,-7,2,3\n", [1, 2, 3], WEIGHTED),
+    "header.csv": ("left,right\n1,2\n2,3\n", [1, 2, 3], PLAIN),
+    "german.csv": ("von;nach;Länge\n1;2;0,5\n;;\n2;3;2\n", [1, 2, 3], [(1, 2, 0.5), (2, 3, 2)]),
+    "text.csv": ('from,to\n"Köln, Hbf",007\n', ["Köln, Hbf", "007"], [("Köln, Hbf", "007", None)]),
+    "a.graphml": (GRAPHML, ["é", "b"], [("é", "b", 5)]),
+    "a.gml": (GML_NODES.format("b") + GML_EDGE + "]\n", ["a", "b"], [("a", "b", None)]),
+    "zoo.gml": (GML_NODES.format("a") + GML_EDGE * 2 + "]\n", [1, 2], [(1, 2, None)] * 2),
+    "a.mtx": (f"{BANNER} integer symmetric\n4 4 2\n2 1 5\n3 2 -7\n", [1, 2, 3, 4], WEIGHTED),
+    "arcs.mtx": (f"{BANNER} pattern general\n3 3 2\n1 2\n2 3\n", [1, 2, 3], PLAIN),
+}
+SAVED_AS = {
+    "clean": str.encode,
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "trailing blanks": lambda text: (text.replace("\n", " \t\n") + "\n\n").encode(),
+    "no last newline": lambda text: text.rstrip().encode(),
+    "gz": lambda text: gzip.compress(text.encode()),
+    "bz2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_samples_however_they_are_saved(name, saved):
+    text, nodes, edges = SAMPLES[name]
+    for form, encode in SAVED_AS.items():
+        G = read_graph(
+            saved(f"{name}.{form}" if form in ("gz", "bz2", "xz") else name, encode(text))
+        )
+        assert repr((list(G), sorted(G.edges(data="weight")))) == repr((nodes, edges)), form
+        assert G.is_directed() == (name == "arcs.mtx")
+
+
+@pytest.mark.parametrize("separator", ["\t", ";", "  "])
+@pytest.mark.parametrize("name", ["a.gr", "weighted.graph", "gset.txt", "sized.edges"])
+def test_separators(name, separator, saved):
+    lines = SAMPLES[name][0].splitlines(keepends=True)
+    text = "".join(line if line[0] in "c%" else line.replace(" ", separator) for line in lines)
+    assert sorted(read_graph(saved(name, text)).edges(data="weight")) == SAMPLES[name][2]
+
+
+def test_node_weights_and_direction(saved):
+    G = read_graph(saved("a.graph", SAMPLES["weighted.graph"][0]))
+    assert dict(G.nodes(data="weight")) == {1: 9, 2: 8, 3: 0}
+    assert read_graph(saved("a.edges", "% asym unweighted\n1 2\n")).is_directed()
+
+
+def test_two_readings_need_a_format(saved):
+    path = saved("a.txt", "3 2\n1 2\n1 3\n")
+    with pytest.raises(ValueError, match=r"as edgelist .* and as gset .*format="):
+        read_graph(path)
+    assert [read_graph(path, form).size() for form in ("edgelist", "gset")] == [3, 2]
+    path = saved("a.edges", "2 3 3\n1 2 5\n2 3 7\n")
+    with pytest.raises(ValueError, match="an edge or the sizes"):
+        read_graph(path)
+    assert read_graph(path, "edgelist").size() == 3
+    with pytest.raises(ValueError, match="format must be one of"):
+        read_graph(path, "dimacs")
+
+
+HUGE = 10**12
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.gr", "", "line 1: the file is empty"),
+        ("a.gr", "p tw 3 2\n1 2\n", "line 2: the file ends after 1 edges"),
+        ("a.gr", "p tw 3 1\n1 2\n2 3\n", "line 1: the header promises 1 edges"),
+        ("a.gr", "p tw 3 1\n1 4\n", "line 2: node 4 is outside"),
+        ("a.gr", "p tw 3 1\n1\n", "line 2: an edge must be two nodes"),
+        ("a.gr", "p tw 3 1\n1 2x\n", "line 2: a node must be a whole number"),
+        ("a.gr", "p tw 0 0\np tw 0 0\n", "line 2: the header appears twice"),
+        ("a.gr", f"p tw {HUGE} 0\n", "line 1: it claims"),
+        ("a.graph", f"{HUGE} 0\n", "line 1: it claims"),
+        ("a.txt", f"{HUGE} 1\n1 2 1\n", "line 1: it claims"),
+        ("a.mtx", f"{BANNER} real general\n{HUGE} {HUGE} 0\n", "line 2: it claims"),
+        ("a.mtx", f"{BANNER} real general\n2 2 {HUGE}\n1 2 3\n", "line 3: the file ends"),
+        ("a.mtx", f"{BANNER} integer general\n2 2 1\n1 2 1.5\n", "line 3: .* promises integers"),
+        ("a.mtx", f"{BANNER} real general\n2 2 1\n1 3 1\n", "line 3: not valid Matrix Market"),
+        ("a.graph", "3 2\n2\n1 3\n", "line 3: the file ends after 2 node lines"),
+        ("a.graph", "3 2\n2\n1 3\n1\n", "line 3: node 2 lists 3, but"),
+        ("a.graph", "2 1 1\n2 5\n1\n", "line 3: node 2 lacks a weight"),
+        ("a.graph", f"2 1 10 {HUGE}\n1 2\n", "line 2: node 1 lacks a weight"),
+        ("a.txt", "9 3\n1 2 1\n2 3 1\n", "line 3: the file ends after 2 edges"),
+        ("a.edges", "3 9 9\n1 2\n2 3\n", "line 3: the file ends after 2 edges"),
+        ("a.edges", "1 2 5\n2 3 5\n3 4\n", "line 3: expected 'NODE NODE WEIGHT'"),
+        ("a.edges", "1 2 nan\n", "line 1: the weight 'nan'"),
+        ("a.csv", "u,v,weight\n1,2,1\n2,3,x\n", "line 3: the weight 'x'"),
+        ("a.csv", "u,v,weight\n1,2,1\n2,3,\n", "line 3: expected 3 columns"),
+        ("a.csv", "1;2;1,234\n", "line 1: '1,234' may be a decimal or grouped"),
+        ("a.csv", "1,2\n,3\n", "line 2: an end of the edge is empty"),
+        ("a.csv", "Köln,Bonn\n".encode("cp1252"), "line 1: this is not UTF-8"),
+        ("a.graphml", GRAPHML[:150], "line 3: not valid GraphML"),
+        ("a.gml", "graph [\nnode [ id", "not valid GML"),
+        ("a.gr.gz", gzip.compress(b"p tw 0 0")[:-5], "damaged or truncated"),
+    ],
+)
+def test_malformed_graphs(name, content, message, saved):
+    with pytest.raises(ValueError, match=f"{name}.*{message}"):
+        read_graph(saved(name, content))
+
+
+def test_the_size_limit_holds_after_decompression(saved, monkeypatch):
+    monkeypatch.setattr(files, "MOST_BYTES", 1 << 20)
+    with pytest.raises(ValueError, match="larger than the limit"):
+        read_graph(saved("a.gr.gz", gzip.compress(b"c" * (3 << 20))))
+
+
+def test_read_decomposition(saved):
+    td = read_decomposition(
+        saved("a.td", "c note\ns td 3 2 3\nb 2 2 3\n1 2\n\nb 1 1 2\nb 3\n2 3\n")
+    )
+    assert (td[0], dict(td[1].nodes(data="bag"))) == (1, {1: {1, 2}, 2: {2, 3}, 3: set()})
+    assert nx_treecut.max_cut(nx.path_graph([1, 2, 3]), td).value == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "line 1: the file is empty"),
+        ("b 1 1\n", "line 1: expected the header"),
+        ("s td 1 1 1 1\n", "line 1: expected the header"),
+        (f"s td {HUGE} 1 1\n", "line 1: it claims"),
+        ("s td 1 1 1\nb\n", "line 2: a bag has no number"),
+        ("s td 1 1 1\nb 1 2\n", "line 2: node 2 is outside"),
+        ("s td 1 1 1\nb 1 1\nb 1 1\n", "line 3: bag 1 appears twice"),
+        ("s td 2 1 1\nb 1 1\n", "line 2: the file ends after 1 bags"),
+        ("s td 1 2 1\nb 1 1\n", "line 1: the largest bag has 1 nodes"),
+        ("s td 2 1 1\nb 1 1\nb 2\n", "line 3: not a tree"),
+        ("s td 2 1 1\nb 1 1\nb 2\n1 2\n2 1\n", "line 5: not a tree"),
+    ],
+)
+def test_malformed_decompositions(text, message, saved):
+    with pytest.raises(ValueError, match=f"a.td, {message}"):
+        read_decomposition(saved("a.td", text))
+
+
+@given(G=graphs(["unit"]), name=st.sampled_from(["a.td", "a.td.gz"]), data=st.data())
+def test_decompositions_round_trip(G, name, data, tmp_path):
+    td = data.draw(decompositions(G)) or nx_treecut.decompose(G)
+    write_decomposition(G, td, tmp_path / name)
+    width, tree = read_decomposition(tmp_path / name, G)
+    assert width == nx_treecut.validate_decomposition(G, tree)
+    assert width == nx_treecut.validate_decomposition(G, td)
+
+
+def test_a_failed_write_changes_nothing(saved, monkeypatch):
+    path, G = saved("a.td", "old"), nx.path_graph(2)
+    with pytest.raises(nx_treecut.InvalidDecompositionError):
+        write_decomposition(G, [0], path)
+
+    def fill_disk(self, data):
+        self.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(type(path), "write_bytes", fill_disk)
+    with pytest.raises(OSError, match=r"No space.*a\.td"):
+        write_decomposition(G, [0, 1], path)
+    assert [(file.name, file.read_text()) for file in path.parent.iterdir()] == [("a.td", "old")]

@@ -1,0 +1,143 @@
+"""Memory, interrupts, progress, start-up and concurrent callers."""
+
+import multiprocessing
+import os
+import random
+import signal
+import subprocess
+import sys
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import networkx as nx
+import pytest
+
+import nx_treecut
+from nx_treecut import limits
+from tests.processes import command, python
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's process controls")
+
+
+@pytest.mark.parametrize(
+    ("text", "amount"), [("4GiB", 4 << 30), ("1.5 mb", 1_500_000), ("512", 512), (2e3, 2000)]
+)
+def test_memory_limit_forms(text, amount):
+    with ThreadPoolExecutor() as pool:  # with an executor, this machine's size is no cap
+        assert limits.Limits.read({"memory_limit": text, "executor": pool}).memory == amount
+
+
+def test_container_limits_count(monkeypatch):
+    settings = {"memory.max": [["1000000"]], "cpu.max": [["50000", "100000"]]}
+    monkeypatch.setattr(limits, "_control_group", lambda name, *_: settings[name])
+    defaults = limits.Limits.read({})
+    assert (defaults.memory, defaults.threads) == (500_000, 1)
+
+
+@pytest.mark.parametrize("problem", ["max_cut", "min_bisection", "densest_cut", "cut_profile"])
+@pytest.mark.parametrize("limit", [None, 12 << 20])
+def test_memory_stays_within_the_estimate(problem, limit):
+    G, rng = nx.random_regular_graph(4, 76, seed=3), random.Random(0)
+    nx.set_edge_attributes(G, {edge: rng.randint(1, 1000) for edge in G.edges}, "weight")
+    td, solve = nx_treecut.decompose(G), getattr(nx_treecut, problem)
+    report = nx_treecut.estimate(G, td, problem=problem, memory_limit=limit)
+    solve(G, td, memory_limit=limit)  # compiling takes memory of its own
+    tracemalloc.start()
+    try:
+        solve(G, td, memory_limit=limit)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak <= report.memory <= (limit or peak * 20)
+
+
+@on_linux
+def test_a_failed_allocation_is_too_large():
+    script = """
+        import resource, networkx as nx, nx_treecut, nx_treecut.limits, pytest
+        nx_treecut.max_cut(nx.complete_graph(22), threads=1)
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + (200 << 20),) * 2)
+        assert nx_treecut.max_cut(nx.complete_graph(30), threads=1).value == 225
+        nx_treecut.limits.usable_memory = lambda: 1 << 40
+        with pytest.raises(nx_treecut.TooLargeError, match="system refused memory"):
+            nx_treecut.max_cut(nx.complete_graph(32), threads=1)
+    """
+    python(script)
+
+
+@on_linux
+@pytest.mark.parametrize(
+    "call", ["max_cut(nx.complete_graph(42), ", "cut_profile(nx.grid_2d_graph(18, 300), "]
+)
+def test_ctrl_c_stops_the_kernels(call):
+    script = f"""
+        import signal, networkx as nx, nx_treecut
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            nx_treecut.{call} memory_limit="1GiB", progress=True)
+        except KeyboardInterrupt:
+            print("stopped")
+    """
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command(script), **pipes) as process:
+        try:
+            shown = b""
+            while b"slices" not in shown and b"size pass 4" not in shown:
+                shown += (chunk := process.stderr.read1())
+                assert chunk, shown
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=60)[0] == b"stopped\n"
+        finally:
+            process.kill()
+
+
+def test_progress_goes_to_stderr_on_request(capsys):
+    nx_treecut.min_bisection(nx.cycle_graph(9))
+    assert capsys.readouterr() == ("", "")
+    nx_treecut.min_bisection(nx.cycle_graph(9), progress=True)
+    out, err = capsys.readouterr()
+    assert (out, "%|" in err) == ("", True)
+
+
+def bisect_torus(length):
+    G = nx.grid_2d_graph(8, length, periodic=True)
+    return nx_treecut.min_bisection(G, threads=2).value
+
+
+def test_calls_from_several_threads():
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(bisect_torus, [8, 10, 12, 14])) == [16] * 4
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize(
+    "method", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()})
+)
+def test_calls_from_worker_processes(method):
+    assert bisect_torus(10) == 16
+    with ProcessPoolExecutor(2, multiprocessing.get_context(method)) as pool:
+        assert list(pool.map(bisect_torus, [8, 10])) == [16, 16]
+
+
+def test_a_small_graph_needs_no_compiler():
+    script = """
+        import sys, networkx as nx, nx_treecut
+        nx_treecut.sparsest_cut(nx.karate_club_graph())
+        assert "numba" not in sys.modules
+    """
+    python(script)
+
+
+@on_linux
+def test_compiling_is_announced_once_and_needs_no_cache(tmp_path):
+    script = """
+        import sys, networkx as nx, nx_treecut
+        sys.stderr.isatty = lambda: True
+        if sys.argv[1:]:  # nowhere to write, as in a read-only install without a home
+            from numba.core import caching
+            caching.CacheImpl._locator_classes = []
+        assert nx_treecut.validate_decomposition(nx.path_graph(50000), range(50000)) == 1
+    """
+    runs = [python(script, *args, NUMBA_CACHE_DIR=os.fspath(tmp_path)) for args in ([], [], ["x"])]
+    assert [run.stderr.count("compiling kernels") for run in runs] == [1, 0, 1]

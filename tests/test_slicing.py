@@ -1,0 +1,194 @@
+"""Slices give what one solve gives: here, on executors and on a Dask cluster."""
+
+import multiprocessing
+import os
+import random
+import signal
+import time
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nx_treecut
+from nx_treecut.cli import main
+from nx_treecut.dp import remote
+from nx_treecut.dp.slicing import Slices
+from tests import oracle
+from tests.modes import engine
+from tests.strategies import constraints, graphs
+
+CONSTRAINTS = [
+    {},
+    {"node_weight": "load"},
+    {"fixed": ([0], [1, 2])},
+    {"together": [[3, 4]], "fixed": ([], [5]), "node_weight": "load"},
+]
+
+
+def dense_graph(n, directed=False, weight=lambda rng: rng.randint(1, 3)):
+    G, rng = nx.gnp_random_graph(n, 0.8, seed=1, directed=directed), random.Random(0)
+    nx.set_edge_attributes(G, {edge: weight(rng) for edge in G.edges}, "weight")
+    nx.set_node_attributes(G, {v: rng.randint(0, 4) for v in G}, "load")
+    return G
+
+
+@given(G=graphs(most_nodes=7), name=st.sampled_from([*oracle.SEVEN, "min", "max"]), data=st.data())
+def test_any_pins_against_brute_force(G, name, data):
+    """One byte of memory makes every vertex a pin; a little more, only some."""
+    chosen = data.draw(st.just({}) | constraints(G))
+    limit = data.draw(st.sampled_from([1, 8, 100, 1000, 3000]))
+    with engine(data.draw(st.sampled_from(["uncompiled", "pruned"]))):
+        try:
+            if name in oracle.SEVEN:
+                oracle.check(name, G, constraints=chosen, memory_limit=limit)
+            else:
+                oracle.check_profile(G, name, constraints=chosen, memory_limit=limit)
+        except nx_treecut.TooLargeError:
+            assert limit < 1000  # below one number, or one row
+
+
+@pytest.mark.parametrize("chosen", CONSTRAINTS, ids=str)
+@pytest.mark.parametrize("name", [*oracle.SEVEN, *oracle.BY_VOLUME, "cut_profile"])
+def test_sliced_equals_unsliced(name, chosen, monkeypatch):
+    solved, solve_slice = [], Slices.solve
+    monkeypatch.setattr(Slices, "solve", lambda *a, **k: solved.append(1) or solve_slice(*a, **k))
+    variants = [dense_graph(13)]
+    if name not in oracle.BY_VOLUME:
+        variants += [dense_graph(12, directed=True), dense_graph(12, weight=random.Random.random)]
+    for G in variants:
+        solve = getattr(nx_treecut, name)
+        whole = solve(G, **chosen)
+        solved.clear()
+        sliced = solve(G, **chosen, memory_limit=200 if name == "max_cut" else 12_000)
+        if name == "cut_profile":
+            assert dict(sliced) == pytest.approx(dict(whole))
+        else:
+            assert sliced.exact_value == whole.exact_value
+        assert len(solved) > 1 or (chosen and name != "max_cut")
+
+
+def test_a_long_strip_needs_checkpoints_and_no_slices():
+    G = nx.grid_2d_graph(400, 12)
+    assert nx_treecut.estimate(G, list(G), memory_limit="1MiB").slices == 1
+    assert nx_treecut.max_cut(G, list(G), memory_limit="1MiB").value == G.number_of_edges()
+
+
+def test_the_mirror_half_is_dropped():
+    def slices(G):
+        return nx_treecut.estimate(G, memory_limit=5000).slices
+
+    G = nx.complete_graph(20)
+    lopsided = nx.DiGraph(G.edges)
+    assert slices(lopsided) == 2 * slices(G) > 2
+
+
+def test_a_torus_slices_along_a_ring_whatever_its_node_order():
+    torus = nx.grid_2d_graph(12, 12, periodic=True)
+    G = nx.empty_graph(random.Random(0).sample(list(torus), len(torus)))
+    G.add_edges_from(torus.edges)
+    assert 1 < nx_treecut.estimate(G, memory_limit="4MiB").slices <= 128
+
+
+class Scrambler(Executor):
+    """Finishes tasks in random order, on one thread, and records what it is sent."""
+
+    _max_workers = 3
+
+    def __init__(self, seed, fail_at=None):
+        self.rng, self.fail_at = random.Random(seed), fail_at
+        self.futures, self.jobs_sent, self.most_pending = [], 0, 0
+        self.pool = ThreadPoolExecutor(1)
+        self.queue = []
+
+    def submit(self, work, task, job):
+        self.futures.append(future := Future())
+        self.jobs_sent += job is not None
+        self.most_pending = max(self.most_pending, sum(not f.done() for f in self.futures))
+        self.queue.append((future, work, task, job))
+        self.pool.submit(self.run_one)
+        return future
+
+    def run_one(self):
+        time.sleep(0.002)
+        future, work, task, job = self.queue.pop(self.rng.randrange(len(self.queue)))
+        if future.set_running_or_notify_cancel():
+            try:
+                if task.number == self.fail_at:
+                    raise OSError("the worker's disk is on fire")
+                future.set_result(work(task, job))
+            except Exception as error:
+                future.set_exception(error)
+
+
+@pytest.mark.parametrize("name", ["max_cut", "min_bisection", "sparsest_cut"])
+def test_the_order_of_finishing_does_not_matter(name):
+    G, solve = nx.complete_graph(14), getattr(nx_treecut, name)  # every slice ties
+    limit = 600 if name == "max_cut" else 3000
+    expected = solve(G, memory_limit=limit)
+    for seed in range(4):
+        executor = Scrambler(seed)
+        assert solve(G, memory_limit=limit, executor=executor) == expected
+        assert len(executor.futures) > 8
+        assert executor.jobs_sent <= executor.most_pending + 3 <= 9
+    assert not remote._jobs
+
+
+def test_an_error_cancels_what_is_pending():
+    executor = Scrambler(0, fail_at=3)
+    with pytest.raises(OSError, match="on fire"):
+        nx_treecut.max_cut(nx.complete_graph(20), memory_limit=1000, executor=executor)
+    assert all(future.done() or future.running() for future in executor.futures)
+    assert len(executor.futures) < 100
+
+
+def test_time_limit_with_an_executor():
+    with ThreadPoolExecutor(2) as pool, pytest.raises(nx_treecut.TimeLimitError, match="slices"):
+        G = nx.complete_graph(44)
+        nx_treecut.max_cut(G, memory_limit="64MiB", time_limit=2, executor=pool)
+
+
+def test_process_pool():
+    G = dense_graph(14)
+    arguments = {"sense": "min", "sizes": range(2, 9), "objective": lambda k, w: w - 20 * k}
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        sliced = {"memory_limit": 12_000, "executor": pool}
+        assert nx_treecut.cut_profile(G, **sliced) == nx_treecut.cut_profile(G)
+        cut = nx_treecut.optimal_cut(G, **arguments, **sliced)
+    assert cut.value == nx_treecut.optimal_cut(G, **arguments).value
+
+
+@pytest.fixture(scope="module")
+def client():
+    import distributed
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with distributed.Client(host="127.0.0.1", **options) as client:
+        yield client
+
+
+def test_dask_survives_a_killed_worker(client, monkeypatch):
+    victim = min(client.run(os.getpid).values())
+    submit, submitted = remote.Remote._submit, []
+
+    def submit_and_kill(self, number, *rest):
+        submit(self, number, *rest)
+        submitted.append(number)
+        if len(submitted) == 12:
+            os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    G = dense_graph(22, weight=lambda rng: rng.randint(-3, 3))
+    expected = nx_treecut.max_cut(G).value
+    monkeypatch.setattr(remote.Remote, "_submit", submit_and_kill)
+    assert nx_treecut.max_cut(G, memory_limit="32KiB", executor=client).value == expected
+    assert len(submitted) > 24
+    assert victim not in client.run(os.getpid).values()
+
+
+def test_command_line_scheduler(client, tmp_path, capsys):
+    nx.write_edgelist(nx.complete_graph(12), path := tmp_path / "k12.edges")
+    flags = ["--scheduler", client.scheduler.address, "--memory-limit", "300"]
+    assert main(["max-cut", str(path), *flags]) == 0
+    assert "value  36" in capsys.readouterr().out
