@@ -100,7 +100,7 @@ def estimate(
     --------
     >>> report = nx_treecut.estimate(nx.complete_graph(30), memory_limit="100MiB")
     >>> report.width, report.slices, report.feasible
-    (29, 8, True)
+    (29, 16, True)
     """
     definition = definitions.by_name(problem, options)
     model, limits = read_call(definition, G, weight, options)  # type: ignore[arg-type]

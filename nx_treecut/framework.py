@@ -72,7 +72,8 @@ class Call:
         return reduction, orders
 
     def plan(self, reduction: Reduction, orders: list[Array]) -> Solver:
-        memory, executor = self.limits.memory, self.limits.executor
+        memory = self.limits.memory - self.limits.memory // 16  # the plan needs some too
+        executor = self.limits.executor
         solver = Solver(
             reduction.instance, orders, reduction.wanted, memory, executor, self.monitor
         )

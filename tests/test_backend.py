@@ -67,7 +67,8 @@ def test_priority_never_declines_our_own_keywords():
 def test_importing_networkx_stays_light(imports):
     script = f"""
         import sys, {imports}
-        ours = {{name for name in sys.modules if name.startswith(("nx_treecut.", "numpy", "numba"))}}
+        ours = {{name for name in sys.modules if name.startswith(("nx_treecut.", "num"))}}
+        ours.discard("numbers")
         assert ours == {{"nx_treecut.backend_info"}}, ours
         assert "treecut" in networkx.approximation.one_exchange.backends
         assert nx_treecut.max_cut(networkx.path_graph(3)).value == 2

@@ -94,15 +94,16 @@ def count_both(updates, solve):
 
 @pytest.mark.parametrize("name", oracle.SEVEN[1:])
 def test_pruning_skips_nearly_all_work(name, updates):
+    G, rng = nx.grid_2d_graph(26, 26), random.Random(0)
+    G.remove_edges_from([edge for edge in G.edges if rng.random() < 0.25])
+    td = nx_treecut.decompose(G)
+    dense, pruned = count_both(updates, lambda: getattr(nx_treecut, name)(G, td))
+    assert pruned <= dense / 20
+
+
+def test_where_pruning_cannot_help_it_costs_little(updates):
     G = partial_k_tree(400, 11, random.Random(0))
-    dense, pruned = count_both(updates, lambda: getattr(nx_treecut, name)(G, list(G)[::-1]))
-    assert pruned <= dense / 5
-
-
-@pytest.mark.parametrize("sense", ["min", "max"])
-def test_where_pruning_cannot_help_it_costs_little(sense, updates):
-    G = nx.complete_graph(14)
-    dense, pruned = count_both(updates, lambda: nx_treecut.cut_profile(G, sense=sense))
+    dense, pruned = count_both(updates, lambda: nx_treecut.min_bisection(G, list(G)[::-1]))
     assert 0 < pruned <= 2 * dense
 
 

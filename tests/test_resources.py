@@ -68,7 +68,7 @@ def test_a_failed_allocation_is_too_large():
 
 @on_linux
 @pytest.mark.parametrize(
-    "call", ["max_cut(nx.complete_graph(42), ", "cut_profile(nx.grid_2d_graph(18, 300), "]
+    "call", ["max_cut(nx.complete_graph(42), ", "cut_profile(nx.grid_2d_graph(23, 23), "]
 )
 def test_ctrl_c_stops_the_kernels(call):
     script = f"""

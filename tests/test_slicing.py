@@ -62,12 +62,12 @@ def test_sliced_equals_unsliced(name, chosen, monkeypatch):
         solve = getattr(nx_treecut, name)
         whole = solve(G, **chosen)
         solved.clear()
-        sliced = solve(G, **chosen, memory_limit=200 if name == "max_cut" else 12_000)
+        sliced = solve(G, **chosen, memory_limit=200 if name == "max_cut" else 4000)
         if name == "cut_profile":
             assert dict(sliced) == pytest.approx(dict(whole))
         else:
             assert sliced.exact_value == whole.exact_value
-        assert len(solved) > 1 or (chosen and name != "max_cut")
+        assert len(solved) > 1 or name not in ("max_cut", "cut_profile")
 
 
 def test_a_long_strip_needs_checkpoints_and_no_slices():
@@ -146,8 +146,7 @@ def test_an_error_cancels_what_is_pending():
 
 def test_time_limit_with_an_executor():
     with ThreadPoolExecutor(2) as pool, pytest.raises(nx_treecut.TimeLimitError, match="slices"):
-        G = nx.complete_graph(44)
-        nx_treecut.max_cut(G, memory_limit="64MiB", time_limit=2, executor=pool)
+        nx_treecut.max_cut(nx.complete_graph(44), memory_limit="64MiB", time_limit=2, executor=pool)
 
 
 def test_process_pool():
@@ -179,7 +178,7 @@ def test_dask_survives_a_killed_worker(client, monkeypatch):
         if len(submitted) == 12:
             os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))
 
-    G = dense_graph(22, weight=lambda rng: rng.randint(-3, 3))
+    G = dense_graph(24, weight=lambda rng: rng.randint(-3, 3))
     expected = nx_treecut.max_cut(G).value
     monkeypatch.setattr(remote.Remote, "_submit", submit_and_kill)
     assert nx_treecut.max_cut(G, memory_limit="32KiB", executor=client).value == expected

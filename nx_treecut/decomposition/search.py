@@ -1,19 +1,21 @@
 """Search for a cheap elimination order, for about as long as that pays."""
 
+import math
 import time
-from itertools import combinations, count, cycle
 from numbers import Integral
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from nx_treecut.decomposition import heuristics
+from nx_treecut.decomposition.annealing import MOVE_SECONDS, WIDEST_BAG, anneal
 from nx_treecut.decomposition.bags import BagTree
 from nx_treecut.decomposition.heuristics import Attempt
 from nx_treecut.decomposition.minors import peel, width_at_least
 from nx_treecut.decomposition.skeleton import Skeleton, skeleton_of
 from nx_treecut.decomposition.sweeps import ring_sweeps, sweep
-from nx_treecut.dp.elimination import NO_PARENT, Elimination
+from nx_treecut.dp.elimination import Elimination
 from nx_treecut.dp.monitor import Monitor
 from nx_treecut.dp.numbers import Array
 from nx_treecut.limits import positive_seconds
@@ -23,8 +25,9 @@ _USUAL_SECONDS = 1.8  # the most that a search takes, unless a long solve will r
 LONGEST_SECONDS = 20.0
 _VERTEX_SECONDS = 4e-6  # the Python around an attempt, for each vertex
 _SEEDS_PER_SEARCH = 1 << 20
-# Subtrees up to these widths are set aside in turn while the rest is decomposed anew.
-_SETTLED_WIDTHS = (8, 5, 8, 11, 0)
+_FIRST_SWEEPS, _MOST_SWEEPS = 200, 50_000
+_LEAST_ANNEALED_SOLVE = 0.01
+_STATE_SECONDS = 3e-7  # `decompose` assumes that its result will serve many solves
 
 
 def decompose(
@@ -34,7 +37,8 @@ def decompose(
 
     This is the search that the solvers run when they are given no decomposition. It tries
     sweeps and goatd's min-fill, FlowCutter and portfolio, or NetworkX's heuristics where
-    goatd is not installed. The width is not proven to be the least.
+    goatd is not installed, and improves the best by simulated annealing. The width is not
+    proven to be the least.
 
     Parameters
     ----------
@@ -68,8 +72,15 @@ def decompose(
         raise ValueError("time_budget must be finite")
     with Monitor(1, None, progress=False) as monitor:
         search = OrderSearch(skeleton, monitor, seed=int(seed))
-        order = search.run(1e-8, _USUAL_SECONDS, budget)[0]
+        order = search.run(_STATE_SECONDS, _USUAL_SECONDS, budget)[0]
     return BagTree.from_order(skeleton, order).to_networkx(nodes)
+
+
+class _Candidate(NamedTuple):
+    score: float
+    states: float
+    order: Array
+    elimination: Elimination
 
 
 class OrderSearch:
@@ -85,7 +96,7 @@ class OrderSearch:
         # Greedy orders take long on graphs that are large or dense, and hopeless.
         suspect = core.n > 1500 or len(core.tails) > 10 * core.n
         self.lower_bound = width_at_least(self._adjacency, HOPELESS_WIDTH) if suspect else 0
-        self._best: tuple[float, Array, Elimination] | None = None
+        self._best: _Candidate | None = None
         self.seconds = 0.0  # predicted, of the attempts so far
 
     def run(
@@ -107,49 +118,52 @@ class OrderSearch:
         if self.lower_bound >= HOPELESS_WIDTH:
             return [self._whole(swept.run())]
         self._try(heuristics.min_degree(core, self._seed))
-        self._try(heuristics.min_fill(core, range(self._seed, self._seed + 1)), cheap=True)
-        self._try(swept, cheap=True)
+        # These take about as long as reading the graph did, and often save many bits.
+        self._try(swept, share=math.inf)
+        if self._leader.elimination.width < 1.5 * HOPELESS_WIDTH:
+            self._try(
+                heuristics.min_fill(core, range(self._seed, self._seed + 1)),
+                share=math.inf if heuristics.goatd else 1,
+            )
         rings = list(map(np.array, ring_sweeps(adjacency))) if self._pays(4 * swept.seconds) else []
         for ring in rings:
             self._consider(ring)
         self._try(heuristics.flow_cutter(core))
         self._try(heuristics.min_fill(core, range(self._seed + 1, self._seed + 17)))
-        misses = 0
-        for seed, settled_width in zip(count(self._seed), cycle(_SETTLED_WIDTHS)):
-            attempt = self._redo_top(settled_width, seed)
-            misses = 0 if attempt and self._try(attempt) else misses + 1
-            if misses == len(_SETTLED_WIDTHS):
-                break
-        return [self._whole(order) for order in (self._leader[1], *rings)]
+        self._anneal(_FIRST_SWEEPS)
+        self._try(heuristics.portfolio(core, self._seed), share=0.3)
+        sweeps = 4 * _FIRST_SWEEPS
+        while sweeps >= _FIRST_SWEEPS:
+            sweeps = min(4 * sweeps, _MOST_SWEEPS) if self._anneal(sweeps) else sweeps // 2
+        return [self._whole(order) for order in (self._leader.order, *rings)]
 
     @property
-    def _leader(self) -> tuple[float, Array, Elimination]:
+    def _leader(self) -> _Candidate:
         assert self._best is not None
         return self._best
 
     def _whole(self, order: Array) -> Array:
         return np.concatenate([self._peeled, self._vertices[order]])
 
-    def _try(self, attempt: Attempt | None, cheap: bool = False) -> bool:
-        """Run an attempt if it is the first or is worth its time."""
+    def _try(self, attempt: Attempt | None, share: float = 1.0) -> None:
+        """Run an attempt if it is the first, or takes at most `share` of what would pay."""
         if attempt is None:
-            return False
+            return
         seconds = attempt.seconds + _VERTEX_SECONDS * self._core.n
-        if self._best is not None and not self._pays(0 if cheap else seconds, cheap):
-            return False
+        if self._best is not None and not self._pays(seconds / share):
+            return
         self.seconds += seconds
         is_long = attempt.seconds > 0.05 or self._core.n > 1000
         self._consider(self._monitor.run_detached(attempt.run) if is_long else attempt.run())
         self._monitor.check()
-        return True
 
-    def _pays(self, seconds: float, cheap: bool = False) -> bool:
-        states, _, elimination = self._leader
+    def _pays(self, seconds: float) -> bool:
+        _, states, _, elimination = self._leader
         if elimination.width <= max(self.lower_bound, 3):
             return False  # no core is narrower
         if self._time_budget is not None:
             return time.monotonic() - self._start + seconds < self._time_budget
-        if cheap:  # one linear-time attempt often saves several bits of width
+        if not seconds:
             return True
         if elimination.width > 1.5 * HOPELESS_WIDTH:
             return False
@@ -159,36 +173,23 @@ class OrderSearch:
         return self.seconds + seconds < min(allowed, self._most_seconds)
 
     def _consider(self, order: Array) -> None:
-        ahead = 0.0 if self._best is None else min(self._leader[0] * self._state_seconds, 1.0)
+        ahead = 0.0 if self._best is None else min(self._leader.states * self._state_seconds, 1.0)
         elimination = self._core.eliminate(order, ahead)
-        # The widest table counts again, since it sets the least memory.
-        bits = np.minimum(elimination.counts, 900)
-        states = float(np.exp2(bits).sum() + 8 * np.exp2(bits.max()))
-        if self._best is None or states < self._leader[0]:
-            self._best = states, order, elimination
+        states = float(np.exp2(np.minimum(elimination.counts, 900)).sum())
+        # All tables together set the time, and the widest one the memory.
+        candidate = _Candidate(math.log2(states) + elimination.width, states, order, elimination)
+        if self._best is None or candidate.score < self._best.score:
+            self._best = candidate
 
-    def _redo_top(self, settled_width: int, seed: int) -> Attempt | None:
-        """Keep the narrow subtrees of the best order, and decompose what they hang from."""
-        if not self._pays(0):
-            return None
-        _, order, elimination = self._leader
-        parents, unsettled = elimination.parents.tolist(), elimination.counts > settled_width
-        for rank, parent in enumerate(parents):
-            if parent != NO_PARENT and unsettled[rank]:
-                unsettled[parent] = True
-        top = order[unsettled]
-        if not len(top):
-            return None
-        kept = set(top.tolist())
-        torso = {vertex: self._adjacency[vertex] & kept for vertex in top.tolist()}
-        starts, members = elimination.separators
-        for rank in np.flatnonzero(~unsettled & unsettled[elimination.parents]).tolist():
-            separator = order[members[starts[rank] : starts[rank + 1]]].tolist()
-            for one, other in combinations(separator, 2):
-                torso[one].add(other)
-                torso[other].add(one)
-        attempt = heuristics.portfolio(Skeleton.from_adjacency(torso), seed)
-        if attempt is None:
-            return None
-        run = attempt.run
-        return Attempt(attempt.seconds, lambda: np.concatenate([order[~unsettled], top[run()]]))
+    def _anneal(self, sweeps: int) -> bool:
+        """Anneal the best order, if that is worth its time."""
+        _, states, order, elimination = self._leader
+        seconds = len(self._core.tails) * (sweeps * MOVE_SECONDS + 2 * _VERTEX_SECONDS)
+        # It is always compiled, which a solve of a few milliseconds should not wait for.
+        is_trivial = states * self._state_seconds < _LEAST_ANNEALED_SOLVE and not self._time_budget
+        if is_trivial or elimination.width >= WIDEST_BAG or not self._pays(seconds):
+            return False
+        self.seconds += seconds
+        self._seed += 1
+        self._consider(anneal(self._core, order, sweeps, self._seed, self._monitor))
+        return True

@@ -1,5 +1,6 @@
 """Orders that move one front across the graph, which suit strips, grids and rings."""
 
+import heapq
 from collections.abc import Iterable, Iterator
 
 import networkx as nx
@@ -68,22 +69,32 @@ def _piece(adjacency: Adjacency, vertices: list[int]) -> set[int]:
 
 
 def _levels_from_rim(adjacency: Adjacency, start: int) -> list[list[int]]:
-    for _ in range(3):
+    for _ in range(2):
         levels = _levels(adjacency, [start], set())
         start = min(levels[-1], key=lambda vertex: len(adjacency[vertex]))
     return levels
 
 
 def _levels(adjacency: Adjacency, first: Iterable[int], seen: set[int]) -> list[list[int]]:
-    """Breadth-first levels, each following the lie of the one before, as Cuthill and McKee's."""
-    levels, level = [], list(first)
-    seen.update(level)
-    while level:
+    """Breadth-first levels. Within each, vertices that widen the front least come first."""
+    levels, found = [], list(first)
+    seen.update(found)
+    while found:
+        place = {vertex: index for index, vertex in enumerate(found)}
+        unseen = {vertex: len(adjacency[vertex] - seen) for vertex in found}
+        queue = sorted((unseen[vertex], place[vertex], vertex) for vertex in found)
+        level, found = [], []
+        while queue:
+            vertex = heapq.heappop(queue)[2]
+            if unseen.pop(vertex, None) is None:
+                continue
+            level.append(vertex)
+            for new in sorted(adjacency[vertex] - seen):
+                seen.add(new)
+                found.append(new)
+                for other in adjacency[new]:
+                    if other in unseen:
+                        unseen[other] -= 1
+                        heapq.heappush(queue, (unseen[other], place[other], other))
         levels.append(level)
-        level = []
-        for vertex in levels[-1]:
-            new = adjacency[vertex] - seen
-            # Neighbours that the rest of this level does not reach come first.
-            level += sorted(new, key=lambda other: (len(adjacency[other] & seen), other))
-            seen |= new
     return levels

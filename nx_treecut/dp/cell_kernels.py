@@ -93,9 +93,10 @@ def _convolve(
         if _priced(outer[i], outer_low + i, tilt) > outer_limit or signals[STOP]:
             continue
         first, end = max(0, -shift - i), min(len(inner), len(out) - shift - i)
-        source, target, added = inner[first:end], out[shift + i + first :], cast(outer[i] + cost)
+        source, target, own = inner[first:end], out[shift + i + first :], outer[i]
         for cell in range(len(source)):
-            target[cell] = min(target[cell], cast(source[cell] + added))
+            # In this order floats round the same whichever row is the outer one.
+            target[cell] = min(target[cell], cast(source[cell] + own + cost))
         updates += len(source)
     return updates
 

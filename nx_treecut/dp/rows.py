@@ -73,9 +73,9 @@ def list_rows(
             if step < last_step:
                 break
             if len(slots) < _SLOTS_PER_ROW * count[step]:
-                slots = np.empty(4 * _SLOTS_PER_ROW * count[step], np.int32)
+                slots = np.empty(2 * _SLOTS_PER_ROW * count[step], np.int32)
             elif len(rows.state) < most:
-                rows = _grown(rows, used, grown_length(len(rows.state) + 1, most))
+                rows = _grown(rows, used, grown_length(len(rows.state), most))
             else:
                 return None
     for array in rows[2:]:
@@ -84,8 +84,8 @@ def list_rows(
 
 
 def grown_length(needed: int, most: int) -> int:
-    """Untouched pages are free, so grow boldly, and early enough to copy within `most`."""
-    return most if 8 * needed > most else 4 * needed
+    """Untouched pages are free, so grow boldly. What is copied is at most a quarter of `most`."""
+    return most if 16 * needed > most else 4 * needed
 
 
 def _grown(rows: Rows, used: int, capacity: int) -> Rows:

@@ -66,7 +66,7 @@ class SizePass:
         self._rows, self._seconds, self._compiled, self._monitor = rows, seconds, compiled, monitor
         self._tilt = None if relaxation.instance.is_exact else relaxation.tilt
         self._cell_bytes = number.bytes
-        self._capacity = max(memory // number.bytes, 1)
+        self._capacity = max(memory * 4 // 5 // number.bytes, 1)  # the rest is for growing
         self._page = max(PAGE_BYTES // number.bytes, 1)
         count, dtype = len(rows.state), rows.spare.dtype
         self._cells = Cells(
