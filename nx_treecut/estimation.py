@@ -7,7 +7,6 @@ import networkx as nx
 
 from nx_treecut import definitions
 from nx_treecut.decomposition.accept import Decomposition
-from nx_treecut.dp import costs
 from nx_treecut.dp.goals import BestCut, BestOfEachSize, Goal
 from nx_treecut.dp.monitor import OverBudgetError
 from nx_treecut.dp.slicing import Prospect
@@ -132,14 +131,13 @@ def _estimate(
     if prospect is None:
         return Estimate(name, solver.width, 1, int(solver.whole_memory), seconds, seconds, False)
     slices, memory, most_seconds = prospect.slices.count, prospect.memory, seconds
-    if reduction.instance.total_size:
+    if dense := prospect.search.dense_cost():
         goal = BestOfEachSize() if name == "cut_profile" else BestCut(reduction.ranking())
-        dense = costs.on_threads(prospect.search.dense_seconds(), call.monitor.threads)
         finished = _try_passes(call, prospect, goal, trial)
         seconds = most_seconds = max(seconds, call.monitor.predicted_seconds)
         memory = prospect.search.peak_memory
         if not finished or slices > 1:
-            most_seconds, memory = seconds + 2 * slices * dense, call.limits.memory
+            most_seconds, memory = seconds + 2 * slices * dense.seconds, call.limits.memory
     memory = min(memory + _FIXED_BYTES + _BYTES_PER_ELEMENT * _elements(model), call.limits.memory)
     overhead = call.search_seconds + _FIXED_SECONDS + _SECONDS_PER_ELEMENT * _elements(model)
     times = float(seconds + overhead), float(most_seconds + overhead)

@@ -139,6 +139,15 @@ class Relaxation:
         sizes = sizes if self.number.is_native else sizes.astype(object)
         return np.asarray(-((self.tilt * sizes - self.optimum - excess) // self.scale))
 
+    def cost_past(self, sizes: Array, slack: Cost) -> Array:
+        """The least that each size can cost if a pass at `slack` does not settle it."""
+        return self.cost_at(sizes, slack + 1 if self.instance.is_exact else slack)
+
+    def cell_number(self, slack: Cost) -> NumberType:
+        """The type for a size pass. It adds live cells to dead ones, which are slack + 1."""
+        exact = self.instance.is_exact and self.number.is_native
+        return integer_type(2 * slack + 1) if exact else self.number
+
     @cached_property
     def _negative_terms(self) -> Cost:
         terms = (self.instance.edge_costs, self.instance.side_costs)

@@ -41,12 +41,12 @@ class SlackSchedule:
         return last.slack + (max(round(step), 1) if self._exact else float(step))
 
     def retreat(self, slack: Cost) -> Cost | None:
-        """A slack between the last pass and `slack`, if there is one."""
+        """A slack between the last pass and `slack`, unless they are close already."""
         if not self.passes:
             return None
         last = self.passes[-1].slack
         middle = (last + slack) // 2 if self._exact else (last + slack) / 2
-        return middle if last < middle < slack else None
+        return middle if last < middle < slack and 2 * (slack - last) > self._typical_cost else None
 
     def expected_seconds(self) -> float:
         return GROWTH * self.passes[-1].seconds if self.passes else 0.0

@@ -12,17 +12,19 @@ from functools import cached_property
 import numpy as np
 
 from nx_treecut.dp import costs
+from nx_treecut.dp.dense import DenseCost
 from nx_treecut.dp.elimination import Elimination
 from nx_treecut.dp.goals import Goal, Wanted
-from nx_treecut.dp.instance import Instance, reachable_sizes
+from nx_treecut.dp.instance import Instance
 from nx_treecut.dp.jit import worth_compiling
 from nx_treecut.dp.monitor import Monitor, OverBudgetError
-from nx_treecut.dp.numbers import FLOAT, Array, Cost, NumberType, integer_type, plain
-from nx_treecut.dp.plan import JOIN, build_plan
+from nx_treecut.dp.numbers import Array, Cost, plain
+from nx_treecut.dp.open_sizes import OpenSizes
+from nx_treecut.dp.plan import build_plan
 from nx_treecut.dp.relaxation import Relaxation
 from nx_treecut.dp.rows import bytes_per_row, list_rows
 from nx_treecut.dp.schedule import Pass, SlackSchedule, chord
-from nx_treecut.dp.size_pass import SizePass, size_windows
+from nx_treecut.dp.size_pass import SizePass
 
 # Pruning gives way to one dense pass before it has cost this share of that pass.
 PRUNING_SHARE = 0.7
@@ -55,16 +57,7 @@ class Search:
         self.free = self._relaxation(Fraction(0))
         self.sides: Array | None = None  # of the goal's winner, if it was found here
 
-        total = instance.total_size
-        sizes = wanted.sizes - instance.base_size
-        possible = np.flatnonzero((sizes >= 0) & (sizes <= total))
-        possible = possible[reachable_sizes(instance.sizes)[sizes[possible]]]
-        self._entries, sizes = wanted.entries[possible], sizes[possible]
-        # A symmetric instance answers for a large size with the other side of a small one.
-        self._swapped = instance.is_symmetric & (2 * sizes > total)
-        self._sizes = np.where(self._swapped, total - sizes, sizes)
-        self._bounds = np.full(len(sizes), -instance.cost_range, instance.edge_costs.dtype)
-
+        self._open = OpenSizes(instance, wanted)
         self._relaxations: dict[Price, Relaxation] = {}
         self._schedules: dict[Relaxation, SlackSchedule] = {}
         self._points: dict[int, Cost] = {}  # the cheapest known cut of some sizes
@@ -74,66 +67,55 @@ class Search:
     def run(self, goal: Goal, monitor: Monitor, trace: bool) -> None:
         """Raises OverBudgetError if the memory is too little; the goal keeps what it found."""
         self.goal, self._monitor, self._trace = goal, monitor, trace
-        if not len(self._entries):
+        if not self._open:
             return
         if self.free.memory > self._memory:
             raise OverBudgetError(memory=self.free.memory)
-        sized, seconds = self.instance.total_size > 0, self.free.uncompiled_seconds
-        if sized:
-            seconds += costs.uncompiled_size_pass_seconds(*self._dense_work())
-        number = self.free.number
-        self._compiled = number.is_native and worth_compiling((number, sized), seconds)
-        if sized:
+        dense, number = self.dense_cost(), self.free.number
+        seconds = self.free.uncompiled_seconds + (dense.uncompiled_seconds if dense else 0)
+        self._compiled = number.is_native and worth_compiling((number, bool(dense)), seconds)
+        if dense:
             self._relax(Fraction(0), self.free)
-            while len(self._entries):
-                self._advance()
+            while dense := self.dense_cost():
+                self._advance(dense)
         else:
             self._hold_tables(self.free)
             self.free.solve(self._compiled, monitor)
-            if self._offer(np.arange(len(self._entries)), self.free.optimum) is not None and trace:
+            if self._offer(0, self.free.optimum) is not None and trace:
                 self.sides = self.free.cheapest_cut(self._compiled, monitor)
 
     def release(self) -> None:
         for relaxation in (self.free, *self._schedules):
             relaxation.release()
 
+    def dense_cost(self) -> DenseCost | None:
+        """Of settling the open sizes in one pass; None if there are no sizes to settle."""
+        if not (self.instance.total_size and self._open):
+            return None
+        return DenseCost(self.free, self._open.window)
+
     def least_memory(self) -> float:
         """Roughly what the search needs if pruning works well."""
-        if not (self.instance.total_size and len(self._entries)):
+        if not (dense := self.dense_cost()):
             return self.free.memory
-        number = self._dense_number
-        rows = 3 * len(self.plan.vertex) * bytes_per_row(number)
-        pruned = max(self.free.memory, rows + 8 * self.instance.total_size * number.bytes)
-        return self.free.memory + min(pruned, self.dense_memory(keep_all=False))
+        rows = 3 * len(self.plan.vertex) * bytes_per_row(dense.number)
+        pruned = max(self.free.memory, rows + 8 * self.instance.total_size * dense.number.bytes)
+        return self.free.memory + min(pruned, dense.least_memory)
 
-    def dense_seconds(self) -> float:
-        """The time of a size pass that prunes nothing."""
-        if not (self.instance.total_size and len(self._entries)):
-            return 0.0
-        return costs.size_pass_seconds(*self._dense_work(), self._dense_number)
-
-    def dense_memory(self, keep_all: bool) -> float:
-        """The memory of that pass: with all its cells, or the least it can run in."""
-        least, most = self._dense_windows()
-        cells = self.free.states * (most - least + 1.0)
-        kept = cells.sum() + 8 * (most - least + 1).max() if keep_all else 8 * cells.max()
-        row_bytes = bytes_per_row(self._dense_number)
-        return float(2 * (self.free.state_count + 1) * row_bytes + kept * self._dense_number.bytes)
-
-    def _advance(self) -> None:
+    def _advance(self, dense: DenseCost) -> None:
         """Do one relaxation or one size pass, for the most promising open size."""
-        dense_seconds = self.dense_seconds()
-        target = self.goal.most_promising(self._entries, self._with_base(self._bounds))
-        size = self._sizes[[target]]
+        target = self._open.most_promising(self.goal)
+        size = self._open.sizes[[target]]
         best = max(self._schedules, key=lambda relaxation: relaxation.cost_at(size, 0)[0])
         expected = max(self._schedules[best].expected_seconds(), self.free.seconds)
-        if (
-            dense_seconds < QUICK_SECONDS or self._spent + expected > PRUNING_SHARE * dense_seconds
-        ) and self.free.memory + self.dense_memory(keep_all=False) <= self._memory:
-            self._pass(self.free, self.free.cost_range, target, dense_seconds, may_retreat=False)
+        self._longest_pass = dense.seconds if self._compiled else dense.uncompiled_seconds
+        pruning_pays = self._spent + expected <= PRUNING_SHARE * dense.seconds
+        dense_fits = self.free.memory + dense.least_memory <= self._memory
+        if dense_fits and (dense.seconds < QUICK_SECONDS or not pruning_pays):
+            self._pass(self.free, self.free.cost_range, target, dense.seconds, may_retreat=False)
         elif not self._try_price(int(size[0]), best):
             slack = min(self._schedules[best].propose(), best.cost_range)
-            self._pass(best, slack, target, min(expected, dense_seconds), may_retreat=True)
+            self._pass(best, slack, target, min(expected, dense.seconds), may_retreat=True)
 
     def _try_price(self, size: int, best: Relaxation) -> bool:
         """Relax at a new price if that may raise the bound at `size`."""
@@ -173,7 +155,7 @@ class Search:
             self._note_cut(sides)
         step = self._typical_cost * relaxation.scale
         self._schedules[relaxation] = SlackSchedule(step, instance.is_exact)
-        self._tighten(relaxation.cost_at(self._sizes, -relaxation.rounding(0)))
+        self._open.tighten(self.goal, relaxation.cost_at(self._open.sizes, -relaxation.rounding(0)))
 
     def _hold_tables(self, relaxation: Relaxation) -> None:
         """Only one relaxation has its tables at a time."""
@@ -194,9 +176,9 @@ class Search:
             self._points[point] = min(cost, self._points.get(point, cost))
         # Float costs come from size passes alone, so that a cut always rounds the same way.
         if instance.is_exact:
-            winner = self._offer(np.flatnonzero(self._sizes == size), cost)
+            winner = self._offer(size, cost)
             if winner is not None:
-                self.sides = sides ^ self._swapped[winner]
+                self.sides = sides ^ self._open.swapped[winner]
 
     def _pass(
         self, relaxation: Relaxation, slack: Cost, target: int, seconds: float, may_retreat: bool
@@ -223,7 +205,7 @@ class Search:
 
     def _pass_at(self, relaxation: Relaxation, slack: Cost, most_rows: int | None) -> Pass:
         exact, monitor = self.instance.is_exact, self._monitor
-        number = self._cell_number(relaxation, slack)
+        number = relaxation.cell_number(slack)
         memory, row_bytes = self._memory - relaxation.memory, bytes_per_row(number)
         affordable = memory * 3 // 4 // row_bytes
         label = f"size pass {1 + sum(len(s.passes) for s in self._schedules.values())}"
@@ -239,15 +221,14 @@ class Search:
             raise OverBudgetError(memory=self._memory + 1)
         row_count = len(rows.state)
         monitor.stage(label, row_count)
-        longest = self.dense_seconds() * (1 if self._compiled else 1000)
         size_pass = SizePass(
             relaxation,
             rows,
             slack + 1 if exact else np.inf,
             number,
-            (int(self._sizes.min()), int(self._sizes.max())),
+            self._open.window,
             memory - row_count * row_bytes,
-            longest,
+            self._longest_pass,
             self._compiled,
             monitor,
         )
@@ -258,39 +239,35 @@ class Search:
         self.peak_memory = max(self.peak_memory, used)
         # Trace before offering: the goal must never hold a winner that has no sides.
         trial = self.goal.knowing(self.goal.found)
-        winner = trial.offer(self._entries[indices], self._with_base(found))
+        winner = self._open.offer(trial, indices, found)
         if winner is not None and self._trace:
-            index = indices[winner]
-            self.sides = size_pass.trace(self._sizes[index]) ^ self._swapped[index]
+            self.sides = size_pass.trace(self._open.sizes[winner]) ^ self._open.swapped[winner]
         self.goal.found = trial.found
-        unsettled = np.ones(len(self._entries), bool)
-        unsettled[indices] = False
-        self._keep(unsettled)
-        self._tighten(self._bounds_after(relaxation, slack, self._sizes))
+        self._open.close(indices)
+        self._open.tighten(self.goal, relaxation.cost_past(self._open.sizes, slack))
         return Pass(slack, row_count, seconds)
 
     def _settled(
         self, relaxation: Relaxation, slack: Cost, sizes: Array, cells: Array
     ) -> tuple[Array, Array]:
         """Which open sizes lie within the slack, and their costs."""
-        places = self._sizes - (sizes[0] if len(sizes) else 0)
+        places = self._open.sizes - (sizes[0] if len(sizes) else 0)
         indices = np.flatnonzero((places >= 0) & (places < len(sizes)))
-        sizes, cells = self._sizes[indices], cells[places[indices]].astype(self._bounds.dtype)
+        sizes, cells = (
+            self._open.sizes[indices],
+            cells[places[indices]].astype(self._open.bounds.dtype),
+        )
         if self.instance.is_exact:
             return indices[cells <= slack], relaxation.cost_at(sizes, cells)[cells <= slack]
         within = cells <= relaxation.cost_at(sizes, slack + relaxation.rounding(slack))
         return indices[within], cells[within]
 
-    def _bounds_after(self, relaxation: Relaxation, slack: Cost, sizes: Array) -> Array:
-        """The least that a size can cost if a pass at `slack` does not settle it."""
-        return relaxation.cost_at(sizes, slack + 1 if self.instance.is_exact else slack)
-
     def _enough_slack(self, relaxation: Relaxation, slack: Cost, target: int) -> Cost:
         """Lower `slack` as far as one pass would still close every size."""
 
         def closes(trial: Cost, indices: slice) -> bool:
-            bounds = self._with_base(self._bounds_after(relaxation, trial, self._sizes[indices]))
-            return not self.goal.could_improve(self._entries[indices], bounds).any()
+            bounds = relaxation.cost_past(self._open.sizes[indices], trial)
+            return self._open.would_close(self.goal, indices, bounds)
 
         only_target = slice(target, target + 1)
         if not closes(slack, only_target):
@@ -304,47 +281,13 @@ class Search:
             low, high = (low, middle) if closes(middle, only_target) else (middle, high)
         return high if closes(high, slice(None)) else slack
 
-    def _offer(self, indices: Array, cost: Cost) -> int | None:
-        found = np.full(len(indices), cost, self._bounds.dtype)
-        winner = self.goal.offer(self._entries[indices], self._with_base(found))
-        return None if winner is None else int(indices[winner])
-
-    def _tighten(self, bounds: Array) -> None:
-        self._bounds = np.maximum(self._bounds, bounds)
-        self._keep(self.goal.could_improve(self._entries, self._with_base(self._bounds)))
-
-    def _keep(self, mask: Array) -> None:
-        self._entries, self._sizes = self._entries[mask], self._sizes[mask]
-        self._bounds, self._swapped = self._bounds[mask], self._swapped[mask]
-
-    def _with_base(self, own_costs: Array) -> Array:
-        return np.asarray(own_costs + self.instance.base_cost)
+    def _offer(self, size: int, cost: Cost) -> int | None:
+        indices = np.flatnonzero(self._open.sizes == size)
+        found = np.full(len(indices), cost, self._open.bounds.dtype)
+        return self._open.offer(self.goal, indices, found)
 
     @cached_property
     def _typical_cost(self) -> Cost:
         magnitudes = np.concatenate(self.instance.magnitudes)
         magnitudes = np.sort(magnitudes[magnitudes > 0])
         return plain(magnitudes[len(magnitudes) // 4]) if len(magnitudes) else 1
-
-    def _cell_number(self, relaxation: Relaxation, slack: Cost) -> NumberType:
-        if not relaxation.number.is_native:
-            return relaxation.number
-        # A live cell is added to one that is at most dead, which is slack + 1.
-        return integer_type(2 * slack + 1) if self.instance.is_exact else FLOAT
-
-    @cached_property
-    def _dense_number(self) -> NumberType:
-        return self._cell_number(self.free, self.free.cost_range)
-
-    def _dense_windows(self) -> tuple[Array, Array]:
-        window = int(self._sizes.min()), int(self._sizes.max())
-        return size_windows(self.plan, *window, self.free.symmetric)
-
-    def _dense_work(self) -> tuple[float, float]:
-        """The rows and cell updates of a pass that prunes nothing."""
-        least, most = self._dense_windows()
-        lengths = most - least + 1.0
-        first, second = lengths[self.plan.inputs].T
-        pairs = np.minimum(first, second) * np.minimum(np.maximum(first, second), lengths)
-        sides = np.where(self.plan.vertex == JOIN, 1, 2)
-        return self.free.state_count, float((self.free.states * sides * (pairs + lengths)).sum())

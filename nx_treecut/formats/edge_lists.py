@@ -2,6 +2,7 @@
 
 import ast
 import re
+from fractions import Fraction
 from typing import Any
 
 import networkx as nx
@@ -10,6 +11,7 @@ from nx_treecut.formats.edges import Edge, graph_of
 from nx_treecut.formats.files import TextFile, parse_number
 from nx_treecut.formats.table import Row, read_rows, with_decimal_points
 
+_NO_VALUE = {"", "-", "na", "n/a", "nan", "null", "inf"}
 _END_NAMES = [
     ("source", "target"),
     ("from", "to"),
@@ -63,16 +65,32 @@ def read_edge_list(file: TextFile) -> nx.Graph:
         _check_columns(file, rows, min(max(len(rows[0][1]), 2), 3))
         attributes = _third_column(file, rows)
 
-    ends: list[Any] = [cell for _, cells in rows for cell in cells[:2]]
-    if nodes is not None:
-        ends = [file.member(line, cell, len(nodes)) for line, cells in rows for cell in cells[:2]]
-    elif "" in ends:
-        raise file.error(rows[ends.index("") // 2][0], "an end of the edge is empty")
-    if nodes is None and all(re.fullmatch("0|-?[1-9][0-9]{0,99}", end) for end in set(ends)):
-        ends = list(map(int, ends))
+    cells_of_ends = [(line, cell) for line, cells in rows for cell in cells[:2]]
+    if nodes is None:
+        ends = _labels(file, cells_of_ends)
+    else:
+        ends = [file.member(line, cell, len(nodes)) for line, cell in cells_of_ends]
     edges = list(zip(ends[::2], ends[1::2], attributes, strict=True))
     order = nodes or (sorted(set(ends)) if ends and isinstance(ends[0], int) else ends)
     return graph_of(order, edges, directed=bool(konect and konect[1] == "asym"))
+
+
+def _labels(file: TextFile, cells: list[tuple[int, str]]) -> list[Any]:
+    """Integers if all are, also as spreadsheets and NumPy write them; otherwise the text."""
+    numbers = {text: _whole_number(text) for text in {text for _, text in cells}}
+    words = {text for text, number in numbers.items() if number is None}
+    if "" in words or (len(words) < len(numbers) and {w.lower() for w in words} <= _NO_VALUE):
+        for line, text in cells:
+            if text in words and text.lower() in _NO_VALUE:
+                raise file.error(line, f"an end of the edge is empty or missing: {text!r}")
+    return [text if words else numbers[text] for _, text in cells]
+
+
+def _whole_number(text: str) -> int | None:
+    match = re.fullmatch(r"(0|-?[1-9][0-9]{0,99})(\.0)?|-?[0-9](\.[0-9]+)?[eE]\+[0-9]{2}", text)
+    if match is None or Fraction(text).denominator > 1:
+        return None
+    return int(Fraction(text))
 
 
 def _is_size_line(rows: list[Row], konect: bool) -> bool:
@@ -115,24 +133,25 @@ def _is_header(rows: list[Row]) -> bool:
         return True
     later = {cell for _, cells in rest for cell in cells[:2]}
     is_named = _end_columns(first) is not None and later.isdisjoint(first)
-    return is_named or (bool(later) and all(parse_number(cell) is not None for cell in later))
+    has_numbers = bool(later) and all(parse_number(cell) is not None for cell in later)
+    return is_named or has_numbers or ("weight" in map(str.lower, first) and "weight" not in later)
 
 
 def _by_header(file: TextFile, table: list[Row]) -> tuple[list[Row], list[dict[str, Any]]]:
     """The two ends of each row, and its other columns as attributes."""
     (header_line, header), *rows = table
-    ends = _end_columns(header) or ((0, 1) if header[0] else (1, 2))
-    # A column without a name is an index, as pandas writes it.
-    names = {i: name for i, name in enumerate(header) if name and i not in ends}
+    # A column without a name is empty, or an index as pandas writes it.
+    names = {i: name for i, name in enumerate(header) if name}
+    ends = _end_columns(header) or [i for i in names if names[i].lower() != "weight"][:2]
+    if len(ends) < 2:
+        raise file.error(header_line, "the header must name a column for each end of an edge")
+    names = {i: name for i, name in names.items() if i not in ends}
     if len({name.lower() for name in names.values()}) < len(names):
         raise file.error(header_line, "two columns have the same name")
     weight = next((i for i, name in names.items() if name.lower() == "weight"), None)
+    last_needed = max(*ends, weight or 0, *(names if len(names) == 1 else ()))
     for line, cells in rows:
-        if (
-            not max(*ends, weight or 0, *(names if len(names) == 1 else ()))
-            < len(cells)
-            <= len(header)
-        ):
+        if not last_needed < len(cells) <= len(header):
             raise file.error(line, f"expected {len(header)} columns, but found {len(cells)}")
         cells += [""] * (len(header) - len(cells))
     attributes: list[dict[str, Any]] = [{} for _ in rows]

@@ -10,20 +10,28 @@ from nx_treecut.formats.files import TextFile
 
 Row: TypeAlias = tuple[int, list[str]]  # the line number and its cells
 
-_QUOTED_OR_BRACED = re.compile(r'"[^"]*"|\{.*\}$')
+_NOT_A_SEPARATOR = re.compile(r'"[^"]*"|\{.*\}$|(?<=\d)\s+[#%]\s.*$')
 _TRAILING_COMMENT = re.compile(r"\s+[#%](\s.*)?$")
+_COMMENT_AFTER_NUMBER = re.compile(r"(?<=\d)\s+#\s[^,;|]*$")
 
 
 def read_rows(file: TextFile) -> list[Row]:
     lines = list(file.lines())
     if lines and re.fullmatch('"?sep=.?"?', lines[0][1], re.IGNORECASE):  # a hint for Excel
         del lines[0]
-    bare = [_TRAILING_COMMENT.sub("", _QUOTED_OR_BRACED.sub("_", line)) for _, line in lines[:200]]
+    bare = [_NOT_A_SEPARATOR.sub("_", line) for _, line in lines[:200]]
     delimiter = _delimiter(bare)
+    is_spreadsheet = delimiter in (",", ";", "|")
+    if is_spreadsheet:
+        for number, line in file.lines(comments="%"):
+            if number > lines[0][0] and re.match(rf"#\S.*[{delimiter}]", line):
+                raise file.error(number, "this may be a comment or an edge; put '# ' or quotes")
+    # In a cell that may hold spaces, "Bus # 4" is a name.
+    comment = _COMMENT_AFTER_NUMBER if is_spreadsheet else _TRAILING_COMMENT
     rows = []
     for number, line in lines:
         try:
-            cells = _split(line if '"' in line else _TRAILING_COMMENT.sub("", line), delimiter)
+            cells = _split(line if '"' in line else comment.sub("", line), delimiter)
         except (csv.Error, ValueError) as error:
             raise file.error(number, f"the quotes do not match ({error})") from None
         while cells and not cells[-1]:

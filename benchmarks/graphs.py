@@ -1,0 +1,85 @@
+"""The graphs that are measured: generated families, or the files of a folder."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+
+import networkx as nx
+
+import nx_treecut
+
+
+def road_map(side: int, kept: float = 0.7) -> nx.Graph:
+    """The largest component of a grid that has lost some streets."""
+    G, rng = nx.grid_2d_graph(side, side), random.Random(0)
+    G.remove_edges_from([edge for edge in G.edges if rng.random() > kept])
+    return nx.Graph(G.subgraph(max(nx.connected_components(G), key=len)))
+
+
+def power_grid(n: int) -> nx.Graph:
+    """A shortest spanning tree of random points, with a third as many short lines again."""
+    G, rng = nx.random_geometric_graph(n, 2.2 / n**0.5, seed=0), random.Random(0)
+    places = dict(G.nodes(data="pos"))
+    lengths = {(u, v): abs(complex(*places[u]) - complex(*places[v])) for u, v in G.edges}
+    nx.set_edge_attributes(G, lengths, "length")
+    grid = nx.minimum_spanning_tree(G, "length")
+    grid.add_edges_from(rng.sample(sorted(nx.difference(G, grid).edges), n // 3))
+    return grid
+
+
+def spin_glass(rows: int, columns: int) -> nx.Graph:
+    G, rng = nx.grid_2d_graph(rows, columns, periodic=True), random.Random(0)
+    nx.set_edge_attributes(G, {edge: rng.choice([-1, 1]) for edge in G.edges}, "weight")
+    return G
+
+
+def random_3_sat(variables: int, clauses: int) -> list[list[int]]:
+    rng, triples = random.Random(0), list(combinations(range(1, variables + 1), 3))
+    return [[rng.choice([-v, v]) for v in rng.choice(triples)] for _ in range(clauses)]
+
+
+FAMILIES: dict[str, Callable[..., nx.Graph]] = {
+    "karate": nx.karate_club_graph,
+    "roads": road_map,
+    "lines": power_grid,
+    "glass": spin_glass,
+    "grid": nx.grid_2d_graph,
+    "cubic": lambda n: nx.random_regular_graph(3, n, seed=0),
+    "complete": nx.complete_graph,
+    "path": nx.path_graph,
+    "star": lambda n: nx.star_graph(n - 1),
+    "tree": lambda n: nx.random_labeled_tree(n, seed=0),
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or a family and its arguments such as ``grid:5:100``."""
+
+    spec: str
+    weights: str = "given"  # or "integers" or "floats", to draw random ones
+
+    @property
+    def name(self) -> str:
+        return Path(self.spec).stem + ("" if self.weights == "given" else f" ({self.weights})")
+
+    def load(self) -> nx.Graph:
+        """With nodes 0..n-1, a weight on each edge and a random load on each node."""
+        family, *arguments = self.spec.split(":")
+        is_family = family in FAMILIES
+        read = (
+            FAMILIES[family](*map(int, arguments))
+            if is_family
+            else nx_treecut.read_graph(self.spec)
+        )
+        number = {node: index for index, node in enumerate(read)}
+        G, rng = nx.empty_graph(len(read)), random.Random(0)
+        for u, v, weight in read.edges(data="weight", default=1):
+            if u != v:
+                drawn = {"given": weight, "integers": rng.randint(1, 1000), "floats": rng.random()}
+                before = G.get_edge_data(number[u], number[v], {"weight": 0})["weight"]
+                G.add_edge(number[u], number[v], weight=before + drawn[self.weights])
+        nx.set_node_attributes(G, {node: rng.randint(0, 100) for node in G}, "load")
+        return G

@@ -1,0 +1,176 @@
+"""Every solver behind one signature. Each gets the NetworkX graph, and all the cores."""
+
+import os
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+import nx_treecut
+
+
+class Answer(NamedTuple):
+    value: Any
+    proven: bool
+    note: str = ""
+
+
+Solver = Callable[[nx.Graph, str, dict[str, Any]], Answer]
+
+
+def treecut(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    if problem == "decompose":
+        return Answer(nx_treecut.decompose(G)[0], False)
+    result = getattr(nx_treecut, problem)(G, progress=False, **options)
+    if problem == "cut_profile":
+        return Answer(result[len(G) // 2], True)
+    return Answer(result.value, True, f"width {result.width}")
+
+
+def elimination_order(G: nx.Graph) -> list[int]:
+    """From `decompose`, so that solvers can be compared on the same order."""
+    tree = nx_treecut.decompose(G)[1]
+    bags = nx.dfs_preorder_nodes(tree, max(tree, key=len))
+    return list(dict.fromkeys(node for bag in bags for node in sorted(bag)))[::-1]
+
+
+def dwave(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    import dimod
+    from dwave.samplers import TreeDecompositionSolver
+
+    couplings = {(u, v): weight for u, v, weight in G.edges(data="weight")}
+    model = dimod.BQM.from_ising(dict.fromkeys(G, 0), couplings)
+    found = TreeDecompositionSolver().sample(model, elimination_order=options.get("decomposition"))
+    return _measured(G, [found.first.sample[node] > 0 for node in G], proven=True)
+
+
+def numpy_profile(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    """The same dynamic program in plain NumPy: dense, int32, and without a traceback."""
+    rank = {node: index for index, node in enumerate(options["decomposition"])}
+    never, roots = 10**9, np.zeros(1, np.int32)
+    waiting: list[list[tuple[list[int], Any]]] = [[] for _ in G]
+
+    def convolve(one: Any, other: Any) -> Any:
+        one, other = sorted([one, other], key=lambda table: table.shape[-1])
+        states, length = np.broadcast_shapes(one.shape[:-1], other.shape[:-1]), other.shape[-1]
+        out = np.full((*states, one.shape[-1] + length - 1), never, np.int32)
+        for shift in range(one.shape[-1]):
+            window = out[..., shift : shift + length]
+            np.minimum(window, other + one[..., shift, None], out=window)
+        return out
+
+    for node, vertex in rank.items():
+        parts = waiting[vertex]
+        for neighbour, data in G[node].items():
+            if rank[neighbour] > vertex:
+                cost = data["weight"] * np.array([[[0], [1]], [[1], [0]]], np.int32)
+                parts.append(([vertex, rank[neighbour]], cost))
+        bag = sorted({vertex}.union(*(scope for scope, _ in parts)))
+        table = np.zeros((2,) + (1,) * len(bag), np.int32)
+        for scope, part in sorted(parts, key=lambda part: part[1].shape[-1]):
+            table = convolve(table, part.reshape([1 + (v in scope) for v in bag] + [-1]))
+        out = np.full((*table.shape[1:-1], table.shape[-1] + 1), never, np.int32)
+        out[..., :-1] = table[0]
+        np.minimum(out[..., 1:], table[1], out=out[..., 1:])
+        parts.clear()
+        if len(bag) > 1:
+            waiting[bag[1]].append((bag[1:], out))
+        else:
+            roots = convolve(roots, out)
+    return Answer(int(roots[len(G) // 2]), True)
+
+
+def _add_model(G: nx.Graph, problem: str, sides: Any, cuts: Any, add: Callable[[Any], Any]) -> Any:
+    """The textbook program, with only the inequalities that bind, and no mirror solutions."""
+    sign = -1 if problem == "max_cut" else 1
+    for cut, (u, v, weight) in zip(cuts, G.edges(data="weight"), strict=True):
+        if sign * weight > 0:
+            add(cut >= sides[u] - sides[v])
+            add(cut >= sides[v] - sides[u])
+        else:
+            add(cut <= sides[u] + sides[v])
+            add(cut <= 2 - sides[u] - sides[v])
+    add(sides[max(G, key=G.degree)] == 0)
+    if problem == "min_bisection":
+        add(sum(sides) >= len(G) // 2)
+        add(sum(sides) <= (len(G) + 1) // 2)
+    return sum(sign * w * cut for cut, (*_, w) in zip(cuts, G.edges(data="weight"), strict=True))
+
+
+def highs(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    import highspy
+
+    model = highspy.Highs()
+    model.silent()
+    model.setOptionValue("time_limit", options["time_limit"])
+    model.setOptionValue("mip_rel_gap", 0.0)
+    sides, cuts = list(model.addBinaries(len(G))), list(model.addBinaries(G.number_of_edges()))
+    model.minimize(_add_model(G, problem, sides, cuts, model.addConstr))
+    if not model.getSolution().value_valid:
+        return Answer(None, False)
+    proven = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return _measured(G, np.array(model.getSolution().col_value[: len(G)]) > 0.5, proven)
+
+
+def cp_sat(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    from ortools.sat.python import cp_model
+
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    sides, cuts = ([model.new_bool_var("") for _ in items] for items in (G, G.edges))
+    model.minimize(_add_model(G, problem, sides, cuts, model.add))
+    solver.parameters.max_time_in_seconds = options["time_limit"]
+    solver.parameters.num_workers = max(os.cpu_count() or 1, 8)  # fewer drop whole strategies
+    status = solver.solve(model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Answer(None, False)
+    return _measured(G, [solver.value(side) for side in sides], status == cp_model.OPTIMAL)
+
+
+def _adjacency(G: nx.Graph) -> tuple[list[int], list[int], list[int]]:
+    matrix = nx.to_scipy_sparse_array(G, format="csr")
+    return matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+
+
+def kahip_strong(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    import kahip
+
+    starts, neighbours, weights = _adjacency(G)
+    _, sides = kahip.kaffpa([1] * len(G), starts, weights, neighbours, 2, 0.0, True, 0, 2)
+    return _measured(G, sides, bisection=True)
+
+
+def metis(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    import pymetis
+
+    starts, neighbours, weights = _adjacency(G)
+    adjacency = pymetis.CSRAdjacency(starts, neighbours)
+    _, sides = pymetis.part_graph(
+        2, adjacency, eweights=weights, options=pymetis.Options(ufactor=1)
+    )
+    return _measured(G, sides, bisection=True)
+
+
+def networkx(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    if problem == "max_cut":
+        return Answer(nx.approximation.one_exchange(G, seed=0, weight="weight")[0], False)
+    side, _ = nx.community.kernighan_lin_bisection(G, seed=0)
+    return _measured(G, [node in side for node in G], bisection=True)
+
+
+def _measured(G: nx.Graph, sides: Any, proven: bool = False, bisection: bool = False) -> Answer:
+    value = sum(weight for u, v, weight in G.edges(data="weight") if sides[u] != sides[v])
+    gap = abs(len(G) - 2 * sum(sides))
+    return Answer(value, proven, f"sides differ by {gap}" if bisection and gap > 1 else "")
+
+
+SOLVERS: dict[str, Solver] = {
+    "nx-treecut": treecut,
+    "dwave-samplers": dwave,
+    "NumPy": numpy_profile,
+    "HiGHS": highs,
+    "CP-SAT": cp_sat,
+    "KaHIP": kahip_strong,
+    "METIS": metis,
+    "NetworkX": networkx,
+}

@@ -1,0 +1,83 @@
+"""Which cases each table of the manual has. A suite takes the graphs to run on."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from benchmarks.graphs import Source
+from benchmarks.measure import Case
+
+SEVEN = [
+    "max_cut",
+    "max_bisection",
+    "min_bisection",
+    "balanced_min_cut",
+    "min_edge_expansion",
+    "sparsest_cut",
+    "densest_cut",
+]
+
+
+def bisection(source: Source) -> Iterator[Case]:
+    for solver in ["nx-treecut", "HiGHS", "CP-SAT", "KaHIP", "METIS", "NetworkX"]:
+        yield Case(source, "min_bisection", solver)
+
+
+def max_cut(source: Source) -> Iterator[Case]:
+    for solver in ["nx-treecut", "dwave-samplers"]:
+        yield Case(source, "max_cut", solver, same_order=True)
+    for solver in ["HiGHS", "CP-SAT", "NetworkX"]:
+        yield Case(source, "max_cut", solver)
+
+
+def profile(source: Source) -> Iterator[Case]:
+    for solver in ["nx-treecut", "NumPy"]:
+        yield Case(source, "cut_profile", solver, same_order=True)
+
+
+def problems(source: Source) -> Iterator[Case]:
+    for weights in ["given", "integers", "floats"]:
+        for problem in SEVEN:
+            yield Case(replace(source, weights=weights), problem)
+
+
+def loads(source: Source) -> Iterator[Case]:
+    yield Case(source, "min_conductance")
+    yield Case(source, "min_normalized_cut")
+    yield Case(source, "min_bisection", options={"node_weight": "load"})
+
+
+def growth(source: Source) -> Iterator[Case]:
+    for problem in ["max_cut", "min_bisection", "sparsest_cut"]:
+        yield Case(source, problem)
+
+
+def workers(source: Source) -> Iterator[Case]:
+    for count in (1, 2):
+        yield Case(source, "max_cut", options={"memory_limit": "1GiB"}, workers=count)
+
+
+def single(problem: str, predict: bool = False) -> Callable[[Source], list[Case]]:
+    return lambda source: [Case(source, problem, predict=predict)]
+
+
+# Each suite, and the generated graphs that it runs on by default.
+SUITES = {
+    "bisection": (bisection, ["lines:500", "roads:50", "cubic:60", "cubic:600"]),
+    "max-cut": (max_cut, ["glass:8:50", "roads:40", "grid:60:60"]),
+    "profile": (profile, ["roads:24"]),
+    "problems": (problems, ["roads:50"]),
+    "loads": (loads, ["roads:40"]),
+    "growth": (
+        growth,
+        [
+            *(f"grid:8:{length}" for length in (250, 500, 1000, 2000)),
+            *(f"grid:{width}:30" for width in (12, 14, 16, 18)),
+            *(f"{shape}:100000" for shape in ("path", "star", "tree")),
+        ],
+    ),
+    "sat": (single("max_cut"), [f"sat:{variables}:200" for variables in range(10, 23)]),
+    "decompose": (single("decompose"), ["karate", "grid:20:20", "roads:50"]),
+    "wide-max-cut": (single("max_cut", predict=True), ["glass:14:14"]),
+    "wide-bisection": (single("min_bisection", predict=True), ["roads:70"]),
+    "workers": (workers, ["glass:14:30"]),
+}

@@ -1,0 +1,51 @@
+"""The sizes that may still improve a goal, each with a lower bound on its cost."""
+
+import numpy as np
+
+from nx_treecut.dp.goals import Goal, Wanted
+from nx_treecut.dp.instance import Instance, reachable_sizes
+from nx_treecut.dp.numbers import Array
+
+
+class OpenSizes:
+    """Sizes and costs here leave out the instance's pinned part; the goal's include it."""
+
+    def __init__(self, instance: Instance, wanted: Wanted) -> None:
+        self._base_cost, total = instance.base_cost, instance.total_size
+        sizes = wanted.sizes - instance.base_size
+        possible = np.flatnonzero((sizes >= 0) & (sizes <= total))
+        possible = possible[reachable_sizes(instance.sizes)[sizes[possible]]]
+        self._entries, sizes = wanted.entries[possible], sizes[possible]
+        # A symmetric instance answers for a large size with the other side of a small one.
+        self.swapped = instance.is_symmetric & (2 * sizes > total)
+        self.sizes = np.where(self.swapped, total - sizes, sizes)
+        self.bounds = np.full(len(sizes), -instance.cost_range, instance.edge_costs.dtype)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def window(self) -> tuple[int, int]:
+        return int(self.sizes.min()), int(self.sizes.max())
+
+    def most_promising(self, goal: Goal) -> int:
+        return goal.most_promising(self._entries, self.bounds + self._base_cost)
+
+    def would_close(self, goal: Goal, indices: slice, bounds: Array) -> bool:
+        return not goal.could_improve(self._entries[indices], bounds + self._base_cost).any()
+
+    def offer(self, goal: Goal, indices: Array, costs: Array) -> int | None:
+        """Show the goal real cuts. Returns the index of the size that is its new winner."""
+        winner = goal.offer(self._entries[indices], costs + self._base_cost)
+        return None if winner is None else int(indices[winner])
+
+    def close(self, indices: Array) -> None:
+        self._keep(np.delete(np.arange(len(self)), indices))
+
+    def tighten(self, goal: Goal, bounds: Array) -> None:
+        self.bounds = np.maximum(self.bounds, bounds)
+        self._keep(goal.could_improve(self._entries, self.bounds + self._base_cost))
+
+    def _keep(self, chosen: Array) -> None:
+        self._entries, self.sizes = self._entries[chosen], self.sizes[chosen]
+        self.bounds, self.swapped = self.bounds[chosen], self.swapped[chosen]
