@@ -3,7 +3,6 @@
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
@@ -35,9 +34,10 @@ def spin_glass(rows: int, columns: int) -> nx.Graph:
     return G
 
 
-def random_3_sat(variables: int, clauses: int) -> list[list[int]]:
-    rng, triples = random.Random(0), list(combinations(range(1, variables + 1), 3))
-    return [[rng.choice([-v, v]) for v in rng.choice(triples)] for _ in range(clauses)]
+def random_formula(variables: int, clauses: int) -> list[list[int]]:
+    """Each clause has every variable. Short clauses leave most bags far below the width."""
+    rng = random.Random(0)
+    return [[rng.choice([-v, v]) for v in range(1, variables + 1)] for _ in range(clauses)]
 
 
 FAMILIES: dict[str, Callable[..., nx.Graph]] = {

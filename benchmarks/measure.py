@@ -10,7 +10,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import nx_treecut
-from benchmarks.graphs import Source, random_3_sat, road_map
+from benchmarks.graphs import Source, random_formula, road_map
 from benchmarks.solvers import SOLVERS, elimination_order
 
 HEADER = ["graph", "nodes", "problem", "solver", "value", "proven", "seconds", "peak MiB", "note"]
@@ -51,7 +51,7 @@ def measure(case: Case, time_limit: float) -> list[str]:
 def _work(case: Case, time_limit: float, sender: Connection) -> None:
     options = {**case.options, "time_limit": time_limit}
     if case.source.spec.startswith("sat:"):
-        sat = nx_treecut.sat_to_max_cut(random_3_sat(*map(int, case.source.spec.split(":")[1:])))
+        sat = nx_treecut.sat_to_max_cut(random_formula(*map(int, case.source.spec.split(":")[1:])))
         G, options["decomposition"] = sat.graph, sat.decomposition
     else:
         G = case.source.load()

@@ -42,7 +42,8 @@ def dwave(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
     couplings = {(u, v): weight for u, v, weight in G.edges(data="weight")}
     model = dimod.BQM.from_ising(dict.fromkeys(G, 0), couplings)
     found = TreeDecompositionSolver().sample(model, elimination_order=options.get("decomposition"))
-    return _measured(G, [found.first.sample[node] > 0 for node in G], proven=True)
+    spins = found.first.sample
+    return _measured(G, [spins[node] > 0 for node in G], proven=True)
 
 
 def numpy_profile(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
@@ -152,6 +153,8 @@ def metis(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
 
 
 def networkx(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
+    if problem == "decompose":
+        return Answer(nx.approximation.treewidth_min_fill_in(G)[0], False)
     if problem == "max_cut":
         return Answer(nx.approximation.one_exchange(G, seed=0, weight="weight")[0], False)
     side, _ = nx.community.kernighan_lin_bisection(G, seed=0)

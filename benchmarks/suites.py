@@ -51,6 +51,11 @@ def growth(source: Source) -> Iterator[Case]:
         yield Case(source, problem)
 
 
+def decompose(source: Source) -> Iterator[Case]:
+    for solver in ["nx-treecut", "NetworkX"]:
+        yield Case(source, "decompose", solver)
+
+
 def workers(source: Source) -> Iterator[Case]:
     for count in (1, 2):
         yield Case(source, "max_cut", options={"memory_limit": "1GiB"}, workers=count)
@@ -75,8 +80,8 @@ SUITES = {
             *(f"{shape}:100000" for shape in ("path", "star", "tree")),
         ],
     ),
-    "sat": (single("max_cut"), [f"sat:{variables}:200" for variables in range(10, 23)]),
-    "decompose": (single("decompose"), ["karate", "grid:20:20", "roads:50"]),
+    "sat": (single("max_cut"), [f"sat:{variables}:20" for variables in range(10, 23)]),
+    "decompose": (decompose, ["karate", "grid:20:20", "roads:50"]),
     "wide-max-cut": (single("max_cut", predict=True), ["glass:14:14"]),
     "wide-bisection": (single("min_bisection", predict=True), ["roads:70"]),
     "workers": (workers, ["glass:14:30"]),

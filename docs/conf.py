@@ -1,0 +1,32 @@
+import nx_treecut
+
+project = "nx-treecut"
+author = "The nx-treecut developers"
+copyright = f"2026, {author}"
+release = nx_treecut.__version__
+
+extensions = [
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "numpydoc",
+    "matplotlib.sphinxext.plot_directive",
+]
+exclude_patterns = ["_build"]
+default_role = "code"
+
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+
+plot_include_source = True
+plot_html_show_source_link = False
+plot_html_show_formats = False
+plot_formats = [("png", 100)]
+plot_rcparams = {"figure.figsize": (6.4, 3.6), "figure.constrained_layout.use": True}
+plot_apply_rcparams = True
+plot_pre_code = "import networkx as nx, nx_treecut"
+
+html_theme = "pydata_sphinx_theme"
+html_title = project
+html_show_sourcelink = False
+html_sidebars = {"**": []}
+html_theme_options = {"header_links_before_dropdown": 4, "navbar_align": "left"}
