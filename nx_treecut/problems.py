@@ -183,7 +183,8 @@ def sparsest_cut(
 ) -> Cut:
     """Find the least ``w(S) / (|S| * |T|)``.
 
-    Both sides are non-empty. With `node_weight`, both have a positive weight.
+    Here w(S) is the weight of the edges from S to T. Both sides are non-empty, and with
+    `node_weight` both have a positive weight.
 
     Parameters
     ----------
@@ -212,7 +213,8 @@ def densest_cut(
 ) -> Cut:
     """Find the greatest ``w(S) / (|S| * |T|)``.
 
-    Both sides are non-empty. With `node_weight`, both have a positive weight.
+    Here w(S) is the weight of the edges from S to T. Both sides are non-empty, and with
+    `node_weight` both have a positive weight.
 
     Parameters
     ----------
