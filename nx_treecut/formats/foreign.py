@@ -87,7 +87,8 @@ def read_matrix_market(file: TextFile) -> nx.Graph:
             raise file.error(number, f"the banner promises integers, not {words[-1]!r}")
         clean[number - 1] = " ".join(words)
     with _blaming(file, "Matrix Market"):
-        matrix = sparse.coo_array(scipy_io.mmread(io.BytesIO("\n".join([*clean, ""]).encode())))
+        source = io.BytesIO("\n".join([*clean, ""]).encode())
+        matrix = sparse.coo_array(scipy_io.mmread(source, spmatrix=False))
     arcs = list(
         zip((matrix.row + 1).tolist(), (matrix.col + 1).tolist(), matrix.data.tolist(), strict=True)
     )
