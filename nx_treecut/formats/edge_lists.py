@@ -103,9 +103,8 @@ def _is_size_line(rows: list[Row], konect: bool) -> bool:
     return len(rows[1][1]) == 2 or (konect and str(len(rows) - 1) in (first[0], first[2]))
 
 
-def may_hide_size_line(file: TextFile) -> bool:
+def may_hide_size_line(rows: list[Row]) -> bool:
     """Whether a weighted list's first edge would also be a true size line."""
-    rows = read_rows(file)
     if _is_size_line(rows, konect=False) or not _is_size_line(rows, konect=True):
         return False
     ends = {cell for _, cells in rows[1:] for cell in cells[:2]}

@@ -79,7 +79,8 @@ def read_graph(path: FilePath, format: str | None = None) -> nx.Graph:
 
 def _only_reading(file: TextFile, is_named_edge_list: bool) -> nx.Graph:
     """Rows of numbers can be several formats. Accept them only if those that fit agree."""
-    rows = [cells for _, cells in read_rows(file)[:50]]
+    table = read_rows(file)
+    rows = [cells for _, cells in table[:50]]
     lengths = [len(cells) for cells in rows]
     names = ["edgelist", "gset"] if is_named_edge_list else ["edgelist", "gset", "metis"]
     # If none fits, the error of the first is shown.
@@ -103,11 +104,7 @@ def _only_reading(file: TextFile, is_named_edge_list: bool) -> nx.Graph:
             for name, graph in graphs.items()
         )
         raise ValueError(f"{file.name} can be read as {readings}; choose with format=")
-    if (
-        "edgelist" in graphs
-        and first.number_of_edges() == len(read_rows(file))
-        and may_hide_size_line(file)
-    ):
+    if "edgelist" in graphs and first.number_of_edges() == len(table) and may_hide_size_line(table):
         raise ValueError(
             f"{file.name}: the first row can be an edge or the sizes of the graph; remove it "
             "if it is not an edge, and give format='edgelist' if it is"
