@@ -35,7 +35,8 @@ class Estimate:
     slices : int
         How many smaller solves the memory limit calls for, or 1.
     memory : int
-        An upper bound, in bytes. It passes `memory_limit` only if the solve cannot fit.
+        An upper bound, in bytes. It passes `memory_limit` only if the solve cannot fit, so
+        under a very small limit it covers the tables but not the copy of the graph.
     seconds : float
         The predicted time, without compilation.
     most_seconds : float
