@@ -15,7 +15,6 @@ import numpy as np
 from nx_treecut import solver
 from nx_treecut.bounds.boundaries.node import PartitionNode, PartitionNodeFactory
 from nx_treecut.bounds.cycles.node import CycleNode
-from nx_treecut.bounds.cycles.program import LinearProgram
 from nx_treecut.bounds.flows.credit import EarlierClasses
 from nx_treecut.bounds.flows.network import FlowNetwork
 from nx_treecut.bounds.flows.node import FlowNode, FlowNodeFactory
@@ -145,7 +144,7 @@ _WATCHED = [
     (FlowNetwork, "fixed", lambda *_: "fixing"),
     (EarlierClasses, "credited", lambda *_: "credit"),
     (Wanted, "match_blurred", lambda *_: "blur"),
-    (LinearProgram, "solve", lambda *_: "cycles"),
+    (CycleNode, "_is_pruned", lambda it: it.subproblem.state.rows.number and "cycles"),
     (CycleNode, "branch", lambda it: it._has_stalled and "ties"),
     (
         relaxation,

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nx_treecut
-from nx_treecut.bounds.cycles.program import checked_bound
 from nx_treecut.bounds.cycles.separation import violated_cycles
+from nx_treecut.bounds.linear.rows import checked_bound
 from nx_treecut.model import definitions
 from nx_treecut.model.encoding import instance_of
 from nx_treecut.model.model import Model
@@ -78,7 +78,7 @@ def test_no_multipliers_give_a_bound_above_any_cut(G, seed, data):
     shares = rng.choice([0, 0.1, 0.5, 0.9, 1], len(graph.weights))
     cycles = violated_cycles(graph, shares, np.arange(graph.apex + 1), 1e-5, monitor())
     for edges, signs in zip(
-        *(np.split(each, cycles.starts[1:-1]) for each in cycles[1:]), strict=True
+        *(np.split(each, cycles.starts[1:-1]) for each in cycles[1:3]), strict=True
     ):
         if len(edges):
             assert set(Counter([*graph.tails[edges], *graph.heads[edges]]).values()) == {2}
@@ -86,7 +86,7 @@ def test_no_multipliers_give_a_bound_above_any_cut(G, seed, data):
             assert np.where(signs < 0, 1 - shares[edges], shares[edges]).sum() < 1
     duals = rng.normal(size=len(cycles.starts) - 1) * rng.choice([graph.typical_weight, 1e30])
     ties = rng.choice([-1, -1, -1, 0, 1], len(shares))
-    bound = checked_bound(graph, ties, cycles, duals)
+    bound = checked_bound(graph.weights, ties, cycles, duals)
     for sides in all_sides(len(instance)):
         are_cut = graph.cut_edges(np.append(sides, 0))
         weight, cost = int(graph.weights @ are_cut), rounding.instance.cost(sides)

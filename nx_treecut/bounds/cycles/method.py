@@ -7,7 +7,7 @@ import numpy as np
 
 from nx_treecut.bounds.cycles.cutoff import can_list
 from nx_treecut.bounds.cycles.node import TASK_WORK, CycleNodeFactory, CycleSubproblem
-from nx_treecut.bounds.cycles.program import round_work
+from nx_treecut.bounds.linear.program import solve_work
 from nx_treecut.search.method import Solve, Steps
 from nx_treecut.search.tree import Tree
 from nx_treecut.search.tree_method import TreeMethod
@@ -58,7 +58,7 @@ class Cycles(TreeMethod):
                     (tree.work, (factory.cutoff.of(self.findings.goal) - least) / mean_weight)
                 )
                 self.forecast = _forecast(tree, gaps) if _can_finish(self.solve) else math.inf
-                self.next_step = round_work(tree.waiting[0].state.cycles, len(weights))
+                self.next_step = solve_work(tree.waiting[0].state.rows, len(weights))
                 self.forecast, self.progress = max(self.forecast, self.next_step), tree.progress
                 if not (first := tree.waiting[0]).depth:
                     tree.waiting[0] = replace(first, task_work=min(tree.work / 4, TASK_WORK))

@@ -10,8 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from nx_treecut.bounds.cycles.cutoff import Cutoff
-from nx_treecut.bounds.cycles.program import NEW_STATE, Bound, LinearProgram, State, checked_bound
-from nx_treecut.bounds.cycles.separation import NO_CYCLES, violated_cycles
+from nx_treecut.bounds.cycles.separation import violated_cycles
+from nx_treecut.bounds.linear.program import NEW_STATE, LinearProgram, State
+from nx_treecut.bounds.linear.rows import NO_ROWS, Bound, checked_bound
 from nx_treecut.bounds.tables.trial import Part, quick_order, try_tables
 from nx_treecut.dp import work_model
 from nx_treecut.dp.goals import NO_CUTS
@@ -85,7 +86,7 @@ class _Task:
 
     @cached_property
     def program(self) -> LinearProgram:
-        return LinearProgram(self.graph, self.findings.monitor)
+        return LinearProgram(self.graph.weights, self.graph.typical_weight, self.findings.monitor)
 
     def offer_and_improve(self, sides: Array) -> None:
         """Offer the cut, and what local search makes of it in the nearest window of sizes."""
@@ -127,11 +128,11 @@ class CycleNode:
         if subproblem.bounds and subproblem.bounds[-1] > task.cutoff:
             return True
         start = task.findings.monitor.work
-        if len(subproblem.state.cycles.edges):
+        if subproblem.state.rows.number:
             task.program.load(subproblem.state)
             bound, self._shares = task.program.solve(self._ties, task.cutoff)
         else:  # each edge has its way, which takes no solver
-            bound = checked_bound(graph, self._ties, NO_CYCLES, np.empty(0))
+            bound = checked_bound(graph.weights, self._ties, NO_ROWS, np.empty(0))
             self._shares = np.where(self._ties == FREE, graph.weights < 0, self._ties).astype(float)
         if bound.weight > task.cutoff:
             return True
@@ -238,24 +239,22 @@ class CycleNode:
         is_off = np.abs(self._shares - graph.cut_edges(sides)) > _TOLERANCE
         sources = np.unique(graph.tails[is_off])
         sources = np.random.RandomState(subproblem.bounds[-1] % 2**32).permutation(sources)
-        penalty, cycles = subproblem.penalty, NO_CYCLES
+        penalty, cycles = subproblem.penalty, NO_ROWS
         while len(sources):
             cycles = violated_cycles(
                 graph, self._shares, sources, _PENALTIES[penalty], task.findings.monitor
             )
-            if len(cycles.starts) - 1 > _FEW_CYCLES * len(sources) or penalty + 1 == len(
-                _PENALTIES
-            ):
+            if cycles.number > _FEW_CYCLES * len(sources) or penalty + 1 == len(_PENALTIES):
                 break
             penalty += 1
         patience = _patience(subproblem)
         gain, gap = subproblem.bounds[-1] - subproblem.bounds[0], task.cutoff - subproblem.bounds[0]
         is_slow = len(subproblem.bounds) > patience and gain <= STALL_SHARE * gap
-        self._has_stalled = is_slow or not len(cycles.edges) or not (self._ties == FREE).any()
-        if len(subproblem.state.cycles.edges):
+        self._has_stalled = is_slow or not cycles.number or not (self._ties == FREE).any()
+        if subproblem.state.rows.number:
             # On a plateau the cycles that were dropped would be found again and again.
             if subproblem.bounds[-1] - subproblem.bounds[-2] > _TOLERANCE * graph.typical_weight:
-                task.program.drop_slack_cycles()
+                task.program.drop_slack_rows()
             task.program.add(cycles)
             state = task.program.save()
         else:

@@ -7,12 +7,13 @@ cover, where an edge stays in its layer at the length of its share and changes l
 """
 
 from functools import partial
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
+from nx_treecut.bounds.linear.rows import Rows
 from nx_treecut.presolve.signed import SignedGraph
-from nx_treecut.runtime.arrays import offsets, spans
+from nx_treecut.runtime.arrays import offsets
 from nx_treecut.runtime.jit import Kernel, helper
 from nx_treecut.runtime.monitor import STOP, Monitor
 from nx_treecut.runtime.numbers import Array
@@ -22,32 +23,12 @@ _ARC_WORK = 1.2e-8
 _MOST_PASSES = 3000  # over the graph, in one search
 
 
-class Cycles(NamedTuple):
+class _Cycles(NamedTuple):
     """Cycle c has the edges at starts[c] : starts[c + 1]."""
 
     starts: Array
     edges: Array
     signs: Array  # -1 for an edge that is called cut, and otherwise 1
-
-    @property
-    def limits(self) -> Array:
-        """The least that the signed sum of the shares may be."""
-        return np.asarray(1 - np.diff(offsets(self.signs < 0)[self.starts]))
-
-    def only(self, numbers: Array) -> Self:
-        places = spans(self.starts, numbers)
-        return type(self)(
-            offsets(np.diff(self.starts)[numbers]), self.edges[places], self.signs[places]
-        )
-
-    def then(self, more: Self) -> Self:
-        starts = np.append(self.starts, more.starts[1:] + self.starts[-1])
-        return type(self)(
-            starts, np.append(self.edges, more.edges), np.append(self.signs, more.signs)
-        )
-
-
-NO_CYCLES = Cycles(np.zeros(1, np.int64), np.empty(0, np.int64), np.empty(0, np.int64))
 
 
 class _Search(NamedTuple):
@@ -65,7 +46,7 @@ class _Search(NamedTuple):
 
 def violated_cycles(
     graph: SignedGraph, shares: Array, sources: Array, penalty: float, monitor: Monitor
-) -> Cycles:
+) -> Rows:
     """At most one for each source. Each edge adds a `penalty`, which makes them short."""
     copies, arcs = 2 * graph.apex + 2, 2 * len(shares)
     parents, steps, reached = np.empty((3, copies), np.int64)
@@ -79,17 +60,18 @@ def violated_cycles(
         np.empty(4 * arcs + 2),
         np.empty(4 * arcs + 2, np.int64),
     )
-    found = Cycles(
+    found = _Cycles(
         np.zeros(len(sources) + 1, np.int64), *np.empty((2, 10 * arcs + copies), np.int64)
     )
     job = partial(_find.pick(graph.compiled), *graph.arcs, shares, sources, penalty, search, found)
     ((count, scanned),) = monitor.run([job], _ARC_WORK * min(len(sources), _MOST_PASSES) * arcs)
     monitor.work += 2e-4 + _ARC_WORK * (int(scanned) + arcs)
     starts = found.starts[: count + 1]
-    cycles = Cycles(starts, found.edges[: starts[-1]], found.signs[: starts[-1]])
+    edges, signs = found.edges[: starts[-1]], found.signs[: starts[-1]]
+    cycles = Rows.inequalities(starts, edges, signs, 1 - np.diff(offsets(signs < 0)[starts]))
     # Many sources find the same cycle. Two others that share a mark by chance only cost a round.
     marks = np.random.RandomState(0).randint(1 << 40, size=len(shares), dtype=np.int64)
-    sums = np.diff(offsets(marks[cycles.edges] * (cycles.signs + 2))[starts])
+    sums = np.diff(offsets(marks[edges] * (signs + 2))[starts])
     return cycles.only(np.sort(np.unique(sums, return_index=True)[1]))
 
 
@@ -114,7 +96,7 @@ def _drop_first(search: _Search, size: int) -> None:
 
 
 @helper
-def _write_cycle(search: _Search, meeting: int, found: Cycles, count: int) -> None:
+def _write_cycle(search: _Search, meeting: int, found: _Cycles, count: int) -> None:
     """Walk from the source to the meeting and back to the source's other copy.
 
     Loops that keep their layer are dropped, and the first that changes it is the cycle.
@@ -163,7 +145,7 @@ def _find(
     sources: Array,
     penalty: float,
     search: _Search,
-    found: Cycles,
+    found: _Cycles,
     signals: Array,
 ) -> tuple[int, int]:
     """Dijkstra's search, half of the way: the rest is its mirror image.

@@ -1,0 +1,154 @@
+"""A linear program in HiGHS, to which rows are added as they are found.
+
+A variable's *share* is its value in the program's solution, from 0 to 1.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nx_treecut.bounds.linear.rows import NO_ROWS, Bound, Rows, checked_bound
+from nx_treecut.runtime.highs import run_on_one_thread
+from nx_treecut.runtime.monitor import Monitor
+from nx_treecut.runtime.numbers import Array, plain
+
+_SLACK = 1e-4  # a row with more than this does not hold the shares
+_STEP_WORK = 0.2  # between two looks at the clock
+_MOST_STEPS = 25  # an unfinished solve gives a bound too
+_ITERATION_WORK = 6e-9  # for each entry of the matrix
+_WIDEST_RANGE = 10**9  # from the unit to the heaviest weight
+_DUAL_BITS = 64  # after the point, when a dual becomes one of Python's integers
+
+
+class State(NamedTuple):
+    """What a program can be taken up from."""
+
+    rows: Rows  # that were added
+    basis: Array | None = None  # HiGHS's status of each variable, then of each row
+
+
+NEW_STATE = State(NO_ROWS)
+
+
+def solve_work(rows: Rows, variables: int) -> float:
+    """Roughly what solving a program of these rows takes: an iteration for every tenth."""
+    iteration = _iteration_work(rows, variables)
+    return iteration * min(len(rows.starts) / 10, _MOST_STEPS * _iterations_per_step(iteration))
+
+
+def _iteration_work(rows: Rows, variables: int) -> float:
+    return _ITERATION_WORK * (len(rows.columns) + variables + 2000)
+
+
+def _iterations_per_step(iteration_work: float) -> int:
+    return int(_STEP_WORK / iteration_work) + 100
+
+
+class LinearProgram:
+    def __init__(
+        self, weights: Array, typical_weight: float, monitor: Monitor, permanent: Rows = NO_ROWS
+    ) -> None:
+        """It minimises the weights. The `permanent` rows come first, and are in no `State`."""
+        import highspy
+
+        self.weights, self._monitor, self._highspy = weights, monitor, highspy
+        self._highs: Any = highspy.Highs()
+        self._highs.silent()
+        for name, value in {
+            "presolve": "off",
+            "parallel": "off",
+            "simplex_scale_strategy": 0,
+        }.items():
+            self._highs.setOptionValue(name, value)
+        count = len(weights)
+        self._columns = np.arange(count, dtype=np.int32)
+        self._highs.addVars(count, np.zeros(count), np.ones(count))
+        # HiGHS's tolerances suit weights near 1. Far heavier ones are as good as infinite.
+        heaviest = plain(np.abs(weights).max(initial=0))
+        self.unit = max(int(typical_weight), heaviest // _WIDEST_RANGE, 1)
+        self._highs.changeColsCost(count, self._columns, (weights / self.unit).astype(float))
+        self.rows, self._permanent = NO_ROWS, permanent.number
+        self._slacks: Array = np.empty(0)
+        self._saved: State | None = None  # if nothing has changed since
+        self.add(permanent)
+
+    def load(self, state: State) -> None:
+        if state is self._saved:
+            return
+        self._keep(np.zeros(self.rows.number, bool))
+        self.add(state.rows)
+        self._highs.clearSolver()
+        if state.basis is not None:
+            basis, kinds = (
+                self._highspy.HighsBasis(),
+                [self._highspy.HighsBasisStatus(n) for n in range(5)],
+            )
+            statuses = list(map(kinds.__getitem__, state.basis.tolist()))
+            basis.col_status, basis.row_status = (
+                statuses[: len(self._columns)],
+                statuses[len(self._columns) :],
+            )
+            basis.valid, basis.alien = True, False
+            self._highs.setBasis(basis)
+
+    def save(self) -> State:
+        basis = self._highs.getBasis()
+        statuses = np.array(
+            [each.value for each in (*basis.col_status, *basis.row_status)], np.int8
+        )
+        self._monitor.work += 1e-6 * len(statuses)
+        added = self.rows.only(np.arange(self._permanent, self.rows.number))
+        self._saved = State(added, statuses if basis.valid else None)
+        return self._saved
+
+    def add(self, rows: Rows) -> None:
+        """HiGHS gets each row divided by its largest coefficient."""
+        scales, self._saved = rows.scales, None
+        lows = rows.limits / scales
+        self._highs.addRows(
+            rows.number,
+            lows,
+            np.where(rows.is_equation, lows, np.inf),
+            len(rows.columns),
+            rows.starts[:-1].astype(np.int32),
+            rows.columns.astype(np.int32),
+            rows.coefficients / np.repeat(scales, np.diff(rows.starts)),
+        )
+        self.rows = self.rows.then(rows)
+
+    def solve(self, ties: Array, cutoff: int) -> tuple[Bound, Array]:
+        """The bound and the shares. It may stop early once the bound is above the cutoff."""
+        highs, monitor, rows, self._saved = self._highs, self._monitor, self.rows, None
+        highs.changeColsBounds(
+            len(ties), self._columns, (ties == 1).astype(float), (ties != 0).astype(float)
+        )
+        highs.setOptionValue("objective_bound", cutoff / self.unit + 0.02)
+        iteration_work = _iteration_work(rows, len(ties))
+        highs.setOptionValue("simplex_iteration_limit", _iterations_per_step(iteration_work))
+        for _ in range(_MOST_STEPS):
+            run_on_one_thread(highs)
+            monitor.work += iteration_work * (max(highs.getInfo().simplex_iteration_count, 0) + 15)
+            monitor.check()
+            if highs.getModelStatus() != self._highspy.HighsModelStatus.kIterationLimit:
+                break
+        solution = highs.getSolution()
+        self._slacks = np.array(solution.row_value) - rows.limits / rows.scales
+        bound = checked_bound(self.weights, ties, rows, self._in_weights(solution.row_dual))
+        return bound, np.clip(np.nan_to_num(solution.col_value), 0, 1)
+
+    def drop_slack_rows(self) -> None:
+        self._keep(self._slacks <= _SLACK)
+
+    def _in_weights(self, duals: Any) -> Array:
+        """HiGHS's duals, for the rows and the weights as they were given."""
+        duals = np.array(duals) / self.rows.scales
+        if self.weights.dtype != object:
+            return np.asarray(duals * self.unit)
+        duals = np.ldexp(np.nan_to_num(duals).clip(-1e100, 1e100), _DUAL_BITS)
+        return np.array([int(dual) * self.unit >> _DUAL_BITS for dual in duals.tolist()], object)
+
+    def _keep(self, chosen: Array) -> None:
+        chosen, self._saved = chosen | (np.arange(len(chosen)) < self._permanent), None
+        dropped = np.flatnonzero(~chosen).astype(np.int32)
+        self._highs.deleteRows(len(dropped), dropped)
+        self.rows = self.rows.only(np.flatnonzero(chosen))
