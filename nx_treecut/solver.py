@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from nx_treecut.bounds.assignment.method import Assignment
 from nx_treecut.bounds.blocks.method import Blocks
 from nx_treecut.bounds.boundaries.method import Boundaries
 from nx_treecut.bounds.cycles.method import Cycles
@@ -38,6 +39,7 @@ METHODS: tuple[type[Method], ...] = (
     Cycles,
     Semidefinite,
     Boundaries,
+    Assignment,
 )
 
 _allowed: ContextVar[tuple[type[Method], ...]] = ContextVar("methods", default=METHODS)

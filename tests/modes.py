@@ -13,6 +13,7 @@ from unittest import mock
 import numpy as np
 
 from nx_treecut import solver
+from nx_treecut.bounds.assignment.node import AssignmentNode
 from nx_treecut.bounds.boundaries.node import PartitionNode, PartitionNodeFactory
 from nx_treecut.bounds.cycles.node import CycleNode
 from nx_treecut.bounds.flows.credit import EarlierClasses
@@ -109,6 +110,15 @@ SEMIDEFINITE_MODES = {
     "semidefinite, blind, hasty": Mode(["semidefinite"], _COMPILED | _BLIND | _ONE_ROUND),
 }
 
+_HASTY = {"bounds.assignment.node.STALL_ROUNDS": 0, "bounds.assignment.method.TASK_WORK": 0}
+# Blind, only the tree's leaves give partitions.
+_LEAVES_ONLY = {"bounds.assignment.node.AssignmentNode._round": lambda *_: None}
+ASSIGNMENT_MODES = {
+    "assignment": Mode(["assignment"], _COMPILED),
+    "uncompiled, assignment, hasty": Mode(["assignment"], _UNCOMPILED | _HASTY),
+    "assignment, blind": Mode(["assignment"], _COMPILED | _LEAVES_ONLY),
+}
+
 _AIDED_PARTS = ["boundaries", "resplitting", *_AIDED_FLOWS]
 _EAGER_CLASSES = _RACE | {"bounds.flows.classes._FLOWS_PER_CLASS": 0.01}
 PARTITION_MODES = {
@@ -129,6 +139,7 @@ BLURRED = {
 
 _BLOCKS = Mode(["blocks", "cycles"], _COMPILED | {"bounds.blocks.method._STARTUP_WORK": 0})
 _ALL = MODES | TREE_MODES | CYCLE_MODES | SEMIDEFINITE_MODES | PARTITION_MODES
+_ALL |= ASSIGNMENT_MODES
 _ALL["blocks"] = _BLOCKS
 # Random calls include some that the named methods cannot serve, and the tables take those.
 _TABLES_LAST = {"bounds.tables.method.Tables.startup_work": lambda _: 1e200}
@@ -153,6 +164,8 @@ _WATCHED = [
     ),
     (SemidefiniteNode, "_set_up", lambda it: _is_half_a_window(it.subproblem) and "halved windows"),
     (SemidefiniteNode, "branch", lambda it: it.subproblem.has_stalled and "semidefinite pins"),
+    (AssignmentNode, "close", lambda _: "assignment"),
+    (AssignmentNode, "branch", lambda it: "choices" if it.has_stalled else "separators"),
     (FlowNode, "branch", lambda _: "pins"),
     (FlowNodeFactory, "open", lambda _, subproblem, __: _kind(subproblem)),
     (PartitionNodeFactory, "open", lambda _, it, __: f"parts by {_kind(it) or 'pins'}"),

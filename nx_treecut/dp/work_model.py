@@ -48,6 +48,12 @@ def flow_work(vertices: int, arcs: int, arcs_looked_at: int) -> float:
     return 8e-5 + 1.5e-8 * vertices + 8e-9 * arcs + 3.5e-9 * arcs_looked_at
 
 
+def typical_flow_work(instance: Instance) -> float:
+    """Of one flow on the whole graph."""
+    arcs = 2 * len(instance.tails)
+    return flow_work(len(instance), arcs, PASSES_PER_FLOW * arcs)
+
+
 def node_work(vertices: int, arcs: int) -> float:
     return 8e-5 + 1e-9 * vertices + 4e-9 * arcs
 

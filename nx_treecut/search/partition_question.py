@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from nx_treecut.dp.goals import Valued
+from nx_treecut.dp.instance import FREE
 from nx_treecut.presolve.lattice import Lattice
 from nx_treecut.runtime.numbers import Array, Cost, plain, total
 from nx_treecut.search.question import Question
@@ -28,6 +29,10 @@ class PartitionQuestion(Question):
         instance = self.instance
         one_way = instance.edge_costs * np.array([0, 1])
         return Lattice(replace(instance, edge_costs=one_way, sizes=np.zeros(len(instance), int)))
+
+    @property
+    def pinned_parts(self) -> int:
+        return len(np.unique(self.homes[self.homes != FREE]))
 
     @property
     def window(self) -> tuple[int, int]:

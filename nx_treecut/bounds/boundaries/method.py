@@ -10,6 +10,7 @@ from nx_treecut.bounds.boundaries.splits import Members, Split
 from nx_treecut.bounds.flows.climb import climb
 from nx_treecut.bounds.flows.method import FlowMethod
 from nx_treecut.bounds.flows.race import Race
+from nx_treecut.dp import work_model
 from nx_treecut.dp.instance import all_free
 from nx_treecut.runtime.numbers import Cost
 from nx_treecut.search.method import Prediction, Solve, Steps
@@ -30,7 +31,10 @@ class Boundaries(FlowMethod):
         return isinstance(solve.question, PartitionQuestion)
 
     def startup_work(self) -> float:
-        return 0.0
+        """That of the least boundary."""
+        return min(
+            _BOUNDARY_FLOWS * work_model.typical_flow_work(self.question.instance), _BOUNDARY_WORK
+        )
 
     def steps(self) -> Steps:
         question, boundary = self.question, self._least_boundary()
@@ -47,7 +51,7 @@ class Boundaries(FlowMethod):
         """No set whose size is in the window has cheaper edges around it, connected or not."""
         question, n = replace(self.question, connectivity=None), len(self.question.instance)
         split = Split(self.solve, question, Members(np.ones(n, bool), all_free(n), question.window))
-        cost = split.prove(min(_BOUNDARY_FLOWS * split.flow_work, _BOUNDARY_WORK))
+        cost = split.prove(self.startup_work())
         if cost == math.inf:  # there is no such set, so any bound is true
             return 2 * question.most_cost + 2
         return cost if question.instance.is_exact else cost * (1 - 2.0**-30)

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_treecut.bounds.semidefinite.method import Semidefinite
-from nx_treecut.bounds.tables.method import Tables
 from nx_treecut.dp import work_model
 from nx_treecut.dp.goals import Wanted
 from nx_treecut.dp.instance import FREE, completed
@@ -22,6 +20,8 @@ from nx_treecut.search.method import Solve
 from nx_treecut.search.partition_question import PartitionQuestion
 from nx_treecut.search.question import Question
 from nx_treecut.search.scheduler import Scheduler
+
+_SLOW_STARTERS = ("tables", "semidefinite", "assignment")
 
 
 class Members(NamedTuple):
@@ -38,14 +38,11 @@ class Split:
     def __init__(self, outer: Solve, whole: PartitionQuestion, members: Members) -> None:
         question, self._pins = _two_sided(whole, members), members.pins
         solve = outer.nested(question, cheapest_cut())
-        # Most splits are over in a few flows, before workers could start, an order be found or
-        # a semidefinite bound converge.
+        # Most splits are over in a few flows, before workers could start or others get under way.
         self.solve = replace(
             solve,
             limits=replace(solve.limits, threads=1, executor=None),
-            methods=tuple(
-                method for method in solve.methods if method not in (Tables, Semidefinite)
-            ),
+            methods=tuple(it for it in solve.methods if it.name not in _SLOW_STARTERS),
         )
         outer.findings.monitor.work += work_model.network_work(whole.instance)
         self.has_choice = bool(len(question.instance) and len(question.wanted.lows))
@@ -60,9 +57,7 @@ class Split:
 
     @property
     def flow_work(self) -> float:
-        instance = self.solve.question.instance
-        arcs = 2 * len(instance.tails)
-        return work_model.flow_work(len(instance), arcs, work_model.PASSES_PER_FLOW * arcs)
+        return work_model.typical_flow_work(self.solve.question.instance)
 
     def offer(self, sides: Array) -> None:
         if len(self.solve.question.wanted.lows):

@@ -16,15 +16,35 @@ _SLACK = 1e-4  # a row with more than this does not hold the shares
 _STEP_WORK = 0.2  # between two looks at the clock
 _MOST_STEPS = 25  # an unfinished solve gives a bound too
 _ITERATION_WORK = 6e-9  # for each entry of the matrix
+_STRUCTURED_SHARE = 0.2  # of that, beside permanent rows: they are short, and few are touched
 _WIDEST_RANGE = 10**9  # from the unit to the heaviest weight
 _DUAL_BITS = 64  # after the point, when a dual becomes one of Python's integers
+
+
+class Basis:
+    """HiGHS's status of each variable and row. It is only unpacked to be sent to a worker."""
+
+    def __init__(self, of_highs: Any) -> None:
+        self.of_highs = of_highs
+        of_highs.alien = False  # so that HiGHS takes it as it is
+
+    def __getstate__(self) -> list[bytes]:
+        statuses = self.of_highs.col_status, self.of_highs.row_status
+        return [bytes(status.value for status in each) for each in statuses]
+
+    def __setstate__(self, state: list[bytes]) -> None:
+        import highspy
+
+        basis, kinds = highspy.HighsBasis(), [highspy.HighsBasisStatus(n) for n in range(5)]
+        basis.col_status, basis.row_status = ([kinds[n] for n in each] for each in state)
+        basis.valid, basis.alien, self.of_highs = True, False, basis
 
 
 class State(NamedTuple):
     """What a program can be taken up from."""
 
     rows: Rows  # that were added
-    basis: Array | None = None  # HiGHS's status of each variable, then of each row
+    basis: Basis | None = None
 
 
 NEW_STATE = State(NO_ROWS)
@@ -51,7 +71,7 @@ class LinearProgram:
         """It minimises the weights. The `permanent` rows come first, and are in no `State`."""
         import highspy
 
-        self.weights, self._monitor, self._highspy = weights, monitor, highspy
+        self.weights, self.monitor, self._highspy = weights, monitor, highspy
         self._highs: Any = highspy.Highs()
         self._highs.silent()
         for name, value in {
@@ -79,26 +99,12 @@ class LinearProgram:
         self.add(state.rows)
         self._highs.clearSolver()
         if state.basis is not None:
-            basis, kinds = (
-                self._highspy.HighsBasis(),
-                [self._highspy.HighsBasisStatus(n) for n in range(5)],
-            )
-            statuses = list(map(kinds.__getitem__, state.basis.tolist()))
-            basis.col_status, basis.row_status = (
-                statuses[: len(self._columns)],
-                statuses[len(self._columns) :],
-            )
-            basis.valid, basis.alien = True, False
-            self._highs.setBasis(basis)
+            self._highs.setBasis(state.basis.of_highs)
 
     def save(self) -> State:
         basis = self._highs.getBasis()
-        statuses = np.array(
-            [each.value for each in (*basis.col_status, *basis.row_status)], np.int8
-        )
-        self._monitor.work += 1e-6 * len(statuses)
         added = self.rows.only(np.arange(self._permanent, self.rows.number))
-        self._saved = State(added, statuses if basis.valid else None)
+        self._saved = State(added, Basis(basis) if basis.valid else None)
         return self._saved
 
     def add(self, rows: Rows) -> None:
@@ -116,14 +122,18 @@ class LinearProgram:
         )
         self.rows = self.rows.then(rows)
 
-    def solve(self, ties: Array, cutoff: int) -> tuple[Bound, Array]:
+    def solve(self, ties: Array, cutoff: int | None = None) -> tuple[Bound, Array]:
         """The bound and the shares. It may stop early once the bound is above the cutoff."""
-        highs, monitor, rows, self._saved = self._highs, self._monitor, self.rows, None
+        highs, monitor, rows, self._saved = self._highs, self.monitor, self.rows, None
         highs.changeColsBounds(
             len(ties), self._columns, (ties == 1).astype(float), (ties != 0).astype(float)
         )
-        highs.setOptionValue("objective_bound", cutoff / self.unit + 0.02)
+        highs.setOptionValue(
+            "objective_bound", np.inf if cutoff is None else cutoff / self.unit + 0.02
+        )
         iteration_work = _iteration_work(rows, len(ties))
+        if self._permanent:
+            iteration_work *= _STRUCTURED_SHARE
         highs.setOptionValue("simplex_iteration_limit", _iterations_per_step(iteration_work))
         for _ in range(_MOST_STEPS):
             run_on_one_thread(highs)
@@ -136,6 +146,16 @@ class LinearProgram:
         bound = checked_bound(self.weights, ties, rows, self._in_weights(solution.row_dual))
         return bound, np.clip(np.nan_to_num(solution.col_value), 0, 1)
 
+    def is_proven_unfeasible(self, ties: Array) -> bool:
+        """After `solve`. HiGHS's ray is checked too: it must bound a weight of 0 from above 0."""
+        if self._highs.getModelStatus() != self._highspy.HighsModelStatus.kInfeasible:
+            return False
+        _, has_ray, ray = self._highs.getDualRay()
+        if not has_ray:
+            return False
+        no_weights = np.zeros_like(self.weights)
+        return checked_bound(no_weights, ties, self.rows, self._in_weights(ray)).weight > 0
+
     def drop_slack_rows(self) -> None:
         self._keep(self._slacks <= _SLACK)
 
@@ -145,7 +165,9 @@ class LinearProgram:
         if self.weights.dtype != object:
             return np.asarray(duals * self.unit)
         duals = np.ldexp(np.nan_to_num(duals).clip(-1e100, 1e100), _DUAL_BITS)
-        return np.array([int(dual) * self.unit >> _DUAL_BITS for dual in duals.tolist()], object)
+        whole, used = np.zeros(len(duals), object), np.flatnonzero(duals)
+        whole[used] = [int(dual) * self.unit >> _DUAL_BITS for dual in duals[used].tolist()]
+        return whole
 
     def _keep(self, chosen: Array) -> None:
         chosen, self._saved = chosen | (np.arange(len(chosen)) < self._permanent), None

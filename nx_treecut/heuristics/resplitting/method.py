@@ -12,6 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from nx_treecut.bounds.boundaries.method import Boundaries
 from nx_treecut.bounds.boundaries.splits import Members, Split
 from nx_treecut.bounds.flows.region import Region
 from nx_treecut.dp import work_model
@@ -46,14 +47,17 @@ class Resplitting(Heuristic):
         self._random = np.random.RandomState(0)
         self._withstood: dict[frozenset[int], int] = {}  # by pair of parts: the most repairs
         self._attempts = 0
-        self._head_start = math.inf
+        # Its splits seldom get past many pins, which the assignment finds partitions for.
+        is_second_best = self._question.pinned_parts > 1 and not solve.limits.best_effort
+        self._head_start = 0.0 if is_second_best else math.inf
 
     @staticmethod
     def applies(solve: Solve) -> bool:
         return isinstance(solve.question, PartitionQuestion)
 
     def startup_work(self) -> float:
-        return 0.0
+        """It is there for the boundaries, and a quicker proof needs no help."""
+        return Boundaries(self.solve).startup_work()
 
     def allowance(self, spent: float, expected: float) -> float:
         deadline, share, patience = self.solve.limits.deadline, _USUAL_SHARE, _FIRST_WORK

@@ -1,0 +1,176 @@
+"""A question with pins, for two sides or for k parts, as a program over 0/1 variables."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_treecut.bounds.linear.rows import NO_ROWS, Rows
+from nx_treecut.dp.goals import Goal
+from nx_treecut.dp.instance import FREE, all_free
+from nx_treecut.runtime.arrays import offsets
+from nx_treecut.runtime.numbers import Array, Cost, plain, total
+from nx_treecut.search.partition_question import PartitionQuestion
+from nx_treecut.search.question import Question
+
+_SIZE_BITS = 24  # of the largest coefficient in a row of sizes. HiGHS could not tell finer ones.
+_SPARE_BITS = 64  # that a cost is shifted by, so that rounding a multiplier loses nothing of note
+# Float costs that are within this share of the incumbent's tie with it: a sum of a few dozen
+# terms is rounded by as much.
+_FLOAT_TIE = Fraction(1, 2**47)
+
+
+class _Costs(NamedTuple):
+    """Both kinds of question, in the same terms."""
+
+    homes: Array  # (n,): the part that each vertex is pinned to, or FREE
+    sizes: Array  # (n,)
+    of_vertices: Array  # (n, parts): paid by a vertex in that part
+    tails: Array
+    heads: Array
+    of_edges: Array  # (edges, parts): paid if the tail is in that part and the head is not
+    windows: dict[int, tuple[int, int]]  # of sizes, by part
+
+
+class Formulation:
+    """Column ``v * parts + p`` is x(v, p). The columns of the edges follow those of the vertices.
+
+    Two sides get two more vertices, which stand for the user's pins in T and in S.
+    """
+
+    def __init__(self, question: Question) -> None:
+        self.question, self._is_exact = question, question.instance.is_exact
+        costs = (
+            _of_parts(question) if isinstance(question, PartitionQuestion) else _of_sides(question)
+        )
+        self.homes, self.shape = costs.homes, costs.of_vertices.shape
+        self.choices = costs.of_vertices.size  # the columns of the vertices
+        true_weights = np.append(costs.of_vertices, costs.of_edges)
+        positive = np.sort(true_weights[true_weights > 0])
+        self._shift = _SPARE_BITS
+        if len(positive) and not self._is_exact:
+            self._shift -= math.frexp(positive[0])[1]
+        self.weights = self._shifted(true_weights)
+        self.typical_weight = self._shifted(np.append(positive, 1)[[len(positive) // 2]])[0]
+        self.rows = _one_part_each(*self.shape).then(_leaving_edges(costs)).then(_sizes(costs))
+        self.importance = _importance(costs)
+        self.first_ties = all_free(len(self.weights))
+        is_pinned = self.homes != FREE
+        self.by_vertex(self.first_ties)[is_pinned] = np.equal.outer(
+            self.homes[is_pinned], np.arange(self.shape[1])
+        )
+
+    def by_vertex(self, by_column: Array) -> Array:
+        """(vertices, parts): a view of the x."""
+        return by_column[: self.choices].reshape(self.shape)
+
+    def sides(self, part_of: Array) -> Array:
+        """In the question's terms."""
+        if isinstance(self.question, PartitionQuestion):
+            return part_of
+        return part_of[:-2].astype(np.int8)
+
+    def cutoff(self, goal: Goal) -> int:
+        """No point that weighs more improves the goal."""
+        costs = self.question.cutoffs(goal).costs
+        if not len(costs):
+            return -1
+        cutoff = Fraction(plain(costs.max()))
+        if not self._is_exact and len(goal.incumbents[0]):
+            cutoff *= 1 - _FLOAT_TIE
+        return math.floor((cutoff - Fraction(self._base_cost)) * Fraction(2) ** self._shift)
+
+    def true_cost(self, weight: int) -> Cost:
+        """No point of this weight or more costs less."""
+        cost = Fraction(self._base_cost) + max(weight, 0) / Fraction(2) ** self._shift
+        return math.ceil(cost) if self._is_exact else math.nextafter(cost, 0)
+
+    @property
+    def _base_cost(self) -> Cost:
+        return plain(self.question.instance.base_cost)
+
+    def _shifted(self, costs: Array) -> Array:
+        """As Python's integers. The shift leaves no float a fraction."""
+        if self._is_exact:
+            return np.asarray(costs.astype(object) << self._shift)
+        fractions, exponents = np.frexp(costs.astype(float))
+        shifts = np.maximum(exponents - 53 + self._shift, 0)
+        return np.asarray(
+            np.ldexp(fractions, 53).astype(np.int64).astype(object) << shifts.astype(object)
+        )
+
+
+def _of_sides(question: Question) -> _Costs:
+    instance, wanted = question.instance, question.wanted
+    least, most = (plain(end) - instance.base_size for end in (wanted.lows[0], wanted.highs[-1]))
+    return _Costs(
+        np.append(all_free(len(instance)), [0, 1]),
+        np.append(instance.sizes, [0, 0]),
+        np.append(instance.side_costs, np.zeros((2, 2), instance.side_costs.dtype), axis=0),
+        instance.tails,
+        instance.heads,
+        instance.edge_costs,
+        {1: (least, most)},
+    )
+
+
+def _of_parts(question: PartitionQuestion) -> _Costs:
+    """An edge at a pin needs no variable: its other end pays for being in any other part."""
+    instance, homes, parts = question.instance, question.homes, np.arange(question.parts)
+    tails, heads, costs = instance.tails, instance.heads, instance.edge_costs[:, :1]
+    pinned, other = np.where(homes[tails] == FREE, [heads, tails], [tails, heads])
+    at_pin = homes[pinned] != FREE
+    of_vertices = np.zeros((len(instance), len(parts)), costs.dtype)
+    np.add.at(of_vertices, other[at_pin], (costs * (homes[pinned, None] != parts))[at_pin])
+    of_edges = np.repeat(costs[~at_pin], len(parts), axis=1)
+    windows = dict.fromkeys(parts.tolist(), question.window)
+    return _Costs(
+        homes, instance.sizes, of_vertices, tails[~at_pin], heads[~at_pin], of_edges, windows
+    )
+
+
+def _importance(costs: _Costs) -> Array:
+    """By vertex, from 0 to 1: the weight that its choice affects."""
+    weights = costs.of_vertices.max(axis=1)
+    for ends in (costs.tails, costs.heads):
+        np.add.at(weights, ends, costs.of_edges.max(axis=1))
+    return np.asarray((weights / (plain(weights.max()) or 1)).astype(float) + 1e-9)
+
+
+def _one_part_each(vertices: int, parts: int) -> Rows:
+    columns, ones = np.arange(vertices * parts), np.ones(vertices, np.int64)
+    return Rows(offsets(parts * ones), columns, np.ones_like(columns), ones, ones == 1)
+
+
+def _leaving_edges(costs: _Costs) -> Rows:
+    """y(uv, p) - x(u, p) + x(v, p) >= 0."""
+    parts, count = costs.of_edges.shape[1], costs.of_edges.size
+    ends = (
+        np.add.outer(parts * end, np.arange(parts)).ravel() for end in (costs.tails, costs.heads)
+    )
+    columns = np.column_stack([costs.of_vertices.size + np.arange(count), *ends]).ravel()
+    return Rows.inequalities(
+        3 * np.arange(count + 1), columns, np.tile([1, -1, 1], count), np.zeros(count, np.int64)
+    )
+
+
+def _sizes(costs: _Costs) -> Rows:
+    """Each part's least size, its greatest, and that it has a vertex; unless the pins see to it."""
+    (vertices, parts), rows = costs.of_vertices.shape, NO_ROWS
+    for part, (least, most) in costs.windows.items():
+        rules = [(costs.sizes, least), (-costs.sizes, -most), (np.ones(vertices, np.int64), 1)]
+        for sizes, limit in rules[: 3 if len(costs.windows) == parts else 2]:
+            is_forced = np.where(costs.homes == FREE, sizes < 0, costs.homes == part)
+            if total(sizes[is_forced]) >= limit:
+                continue
+            # Sizes that are rounded up still reach the limit, and so the next whole number too.
+            shift = max(int(np.abs(sizes).max()).bit_length() - _SIZE_BITS, 0)
+            row = Rows.inequalities(
+                np.array([0, vertices]),
+                part + parts * np.arange(vertices),
+                (-(-sizes >> shift)).astype(np.int64),
+                np.array([-(-limit >> shift)], np.int64),
+            )
+            rows = rows.then(row)
+    return rows
