@@ -16,6 +16,7 @@ from nx_treecut.model.constraints import Grouping, as_sides
 from nx_treecut.model.encoding import instance_of
 from nx_treecut.model.model import Model
 from nx_treecut.model.size_rules import Sizes, Window
+from nx_treecut.model.terminals import reduced
 from nx_treecut.runtime.arrays import components, grouped
 from nx_treecut.runtime.numbers import Array, plain, total
 from nx_treecut.search.partition_question import PartitionQuestion
@@ -40,7 +41,7 @@ class Parts:
         parts._check_heavy_nodes()
         if model.connected:
             parts._check_components()
-        return parts
+        return replace(parts, model=reduced(model, count, parts.window))
 
     @cached_property
     def as_two_sides(self) -> Model | None:
