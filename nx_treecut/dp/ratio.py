@@ -65,6 +65,20 @@ class Ratio:
             lows, highs = np.concatenate([lows, middles + 1]), np.concatenate([middles, highs])
         return _joined(Cutoffs(*map(np.concatenate, zip(*cutoffs, strict=True))))
 
+    def tangents(self, entry: int, cost: int) -> list[tuple[int, int, int]]:
+        """Each is (a, b, c), where every pair that beats this one has a * cost - b * size < c.
+
+        They touch the divisor at this size and at its mirror image. There are none unless the
+        cost is positive and the divisor is symmetric, so they hold for mirror images too.
+        """
+        if cost <= 0 or self._divisor_of(0) != self._divisor_of(self._total):
+            return []
+        size, divisor = min(entry, self._total - entry), self._divisor_of(entry)
+        slope = divisor - self._divisor_of(size - 1)
+        at_zero = divisor - slope * size
+        lines = [(slope, at_zero), (-slope, at_zero + slope * self._total)]
+        return [(divisor, cost * slope, cost * height) for slope, height in lines]
+
     def value(self, entry: int, cost: Cost) -> Fraction:
         return Fraction(cost) * self._scale / self._divisor_of(entry)
 

@@ -1,14 +1,14 @@
 """A question with pins, for two sides or for k parts, as a program over 0/1 variables."""
 
 import math
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from nx_treecut.bounds.linear.rows import NO_ROWS, Rows
 from nx_treecut.dp.goals import Goal
-from nx_treecut.dp.instance import FREE, all_free
+from nx_treecut.dp.instance import FREE, Instance, all_free
+from nx_treecut.presolve.exact import Exact
 from nx_treecut.runtime.arrays import offsets
 from nx_treecut.runtime.numbers import Array, Cost, plain, total
 from nx_treecut.search.partition_question import PartitionQuestion
@@ -16,9 +16,6 @@ from nx_treecut.search.question import Question
 
 _SIZE_BITS = 24  # of the largest coefficient in a row of sizes. HiGHS could not tell finer ones.
 _SPARE_BITS = 64  # that a cost is shifted by, so that rounding a multiplier loses nothing of note
-# Float costs that are within this share of the incumbent's tie with it: a sum of a few dozen
-# terms is rounded by as much.
-_FLOAT_TIE = Fraction(1, 2**47)
 
 
 class _Costs(NamedTuple):
@@ -40,19 +37,17 @@ class Formulation:
     """
 
     def __init__(self, question: Question) -> None:
-        self.question, self._is_exact = question, question.instance.is_exact
-        costs = (
-            _of_parts(question) if isinstance(question, PartitionQuestion) else _of_sides(question)
-        )
+        self.question, self._exact = question, Exact(question.instance, _SPARE_BITS)
+        instance = self._exact.instance
+        if isinstance(question, PartitionQuestion):
+            costs = _of_parts(question, instance)
+        else:
+            costs = _of_sides(question, instance)
         self.homes, self.shape = costs.homes, costs.of_vertices.shape
-        self.choices = costs.of_vertices.size  # the columns of the vertices
-        true_weights = np.append(costs.of_vertices, costs.of_edges)
-        positive = np.sort(true_weights[true_weights > 0])
-        self._shift = _SPARE_BITS
-        if len(positive) and not self._is_exact:
-            self._shift -= math.frexp(positive[0])[1]
-        self.weights = self._shifted(true_weights)
-        self.typical_weight = self._shifted(np.append(positive, 1)[[len(positive) // 2]])[0]
+        self.weights = np.append(costs.of_vertices, costs.of_edges)
+        positive = np.sort(instance.edge_costs.max(axis=1, initial=0))
+        positive = positive[positive > 0]
+        self.typical_weight = positive[len(positive) // 2] if len(positive) else 1 << _SPARE_BITS
         self.rows = _one_part_each(*self.shape).then(_leaving_edges(costs)).then(_sizes(costs))
         self.importance = _importance(costs)
         self.first_ties = all_free(len(self.weights))
@@ -63,7 +58,7 @@ class Formulation:
 
     def by_vertex(self, by_column: Array) -> Array:
         """(vertices, parts): a view of the x."""
-        return by_column[: self.choices].reshape(self.shape)
+        return by_column[: math.prod(self.shape)].reshape(self.shape)
 
     def sides(self, part_of: Array) -> Array:
         """In the question's terms."""
@@ -76,33 +71,15 @@ class Formulation:
         costs = self.question.cutoffs(goal).costs
         if not len(costs):
             return -1
-        cutoff = Fraction(plain(costs.max()))
-        if not self._is_exact and len(goal.incumbents[0]):
-            cutoff *= 1 - _FLOAT_TIE
-        return math.floor((cutoff - Fraction(self._base_cost)) * Fraction(2) ** self._shift)
+        return self._exact.cutoff(costs.max()) - int(self._exact.instance.base_cost)
 
     def true_cost(self, weight: int) -> Cost:
         """No point of this weight or more costs less."""
-        cost = Fraction(self._base_cost) + max(weight, 0) / Fraction(2) ** self._shift
-        return math.ceil(cost) if self._is_exact else math.nextafter(cost, 0)
-
-    @property
-    def _base_cost(self) -> Cost:
-        return plain(self.question.instance.base_cost)
-
-    def _shifted(self, costs: Array) -> Array:
-        """As Python's integers. The shift leaves no float a fraction."""
-        if self._is_exact:
-            return np.asarray(costs.astype(object) << self._shift)
-        fractions, exponents = np.frexp(costs.astype(float))
-        shifts = np.maximum(exponents - 53 + self._shift, 0)
-        return np.asarray(
-            np.ldexp(fractions, 53).astype(np.int64).astype(object) << shifts.astype(object)
-        )
+        return max(self._exact.true_cost(self._exact.instance.base_cost + weight), 0)
 
 
-def _of_sides(question: Question) -> _Costs:
-    instance, wanted = question.instance, question.wanted
+def _of_sides(question: Question, instance: Instance) -> _Costs:
+    wanted = question.wanted
     least, most = (plain(end) - instance.base_size for end in (wanted.lows[0], wanted.highs[-1]))
     return _Costs(
         np.append(all_free(len(instance)), [0, 1]),
@@ -115,9 +92,9 @@ def _of_sides(question: Question) -> _Costs:
     )
 
 
-def _of_parts(question: PartitionQuestion) -> _Costs:
+def _of_parts(question: PartitionQuestion, instance: Instance) -> _Costs:
     """An edge at a pin needs no variable: its other end pays for being in any other part."""
-    instance, homes, parts = question.instance, question.homes, np.arange(question.parts)
+    homes, parts = question.homes, np.arange(question.parts)
     tails, heads, costs = instance.tails, instance.heads, instance.edge_costs[:, :1]
     pinned, other = np.where(homes[tails] == FREE, [heads, tails], [tails, heads])
     at_pin = homes[pinned] != FREE

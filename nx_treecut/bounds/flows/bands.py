@@ -3,6 +3,7 @@
 import numpy as np
 
 from nx_treecut.bounds.flows.region import Region
+from nx_treecut.bounds.tables.tangents import is_ruled_out
 from nx_treecut.bounds.tables.trial import Part, TableCut, is_rejected, quick_order, try_tables
 from nx_treecut.dp import work_model
 from nx_treecut.dp.goals import Wanted
@@ -19,14 +20,20 @@ def solve_band(region: Region, pins: Array, work: float) -> tuple[bool, TableCut
     question, findings, monitor = region.question, region.findings, region.monitor
     band = question.instance.pinned(pins)
     monitor.work += work_model.network_work(band)
-    if (wanted := _on_a_short_axis(region, band, work)) is None:
+    wanted, whole = _on_a_short_axis(region, band, work), question.wanted_of_subproblems
+    # Rounded flows and blurred tables both take a ratio that ties for a better one.
+    may_tie = whole.peak is not None and whole.positions is not None
+    if wanted is None and not may_tie:
         return False, None
     given = None if question.order is None else np.argsort(inverse(question.order)[pins == FREE])
     if (order := quick_order(band, work, region.network.compiled, monitor, given)) is None:
         return False, None
-    has_finished, cut = try_tables(
-        Part(band, pins, order, wanted), findings.goal, region.aids.memory, work, monitor
-    )
+    part, memory = Part(band, pins, order, wanted or whole), region.aids.memory
+    if may_tie and is_ruled_out(part, findings.goal, memory, work, monitor):
+        return True, None
+    if wanted is None:
+        return False, None
+    has_finished, cut = try_tables(part, findings.goal, memory, work, monitor)
     if cut is None:
         return has_finished, None
     incumbents, has_failed = findings.goal.incumbents, is_rejected(cut, question, findings)

@@ -29,6 +29,10 @@ class Tables(Prover):
         super().__init__(solve)
         self.planner = Planner(solve)
         self._is_planned = False
+        # Tables that blur the sizes settle a ratio only by long branching.
+        wanted, instance = self.question.wanted, self.question.instance
+        is_blurred_ratio = wanted.peak is not None and wanted.positions is not None
+        self._least = 2 * work_model.least_flow_proof_work(instance) * is_blurred_ratio
         self._workers: Workers | None = None
         if solve.limits.best_effort:  # a glance at a huge graph must not come before any bound
             instance = self.question.instance
@@ -45,7 +49,7 @@ class Tables(Prover):
 
     def steps(self) -> Steps:
         for prospect in self.planner.steps():
-            self.forecast, self.next_step = prospect
+            self.forecast, self.next_step = max(prospect.tables, self._least), prospect.next_attempt
             self.preparation = self.preparation or self.planner.search_work  # of the glance
             yield
         slices, self._is_planned = self.planner.slices, True
@@ -89,7 +93,7 @@ class Tables(Prover):
     def _expect(self, next_step: float, tree_work: float = 0.0) -> None:
         """Tables whose cuts must be checked may have to be filled many times."""
         repeats = TREE_UNCERTAINTY if self.question.needs_checks else 1
-        self.next_step, self.forecast = next_step, max(repeats * next_step, tree_work)
+        self.next_step, self.forecast = next_step, max(repeats * next_step, tree_work, self._least)
 
     def _hire(self, slices: Slices) -> Workers:
         limits, goal = self.solve.limits, self.findings.goal
@@ -122,7 +126,9 @@ class Tables(Prover):
                 return
             self._raise_bound(slices, tree)
             next_step = max(each, tree.waiting[0].refused_work, TASK_WORK)
-            self._expect(next_step, tree.work_left)
+            # While rejected cuts keep the tree open, its closed share says little.
+            unchecked = tree.work * len(tree.waiting) * slices.question.needs_checks / count
+            self._expect(next_step, max(tree.work_left, unchecked))
             self._mind_the_patience(self.work + next_step)
             self.progress = tree.progress
             yield
