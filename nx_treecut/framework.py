@@ -22,7 +22,7 @@ from nx_treecut.model.model import Model
 from nx_treecut.model.network import Weight
 from nx_treecut.model.parts import Parts
 from nx_treecut.runtime.limits import Limits, Resources, format_bytes, read_switch
-from nx_treecut.runtime.monitor import Monitor, OverBudgetError
+from nx_treecut.runtime.monitor import Monitor, OverBudgetError, Standing
 from nx_treecut.runtime.numbers import Array
 from nx_treecut.search.method import Solve
 from nx_treecut.solver import new_solve, prove
@@ -87,7 +87,10 @@ def _solve_sides(order: Array | None, limits: Limits, monitor: Monitor, model: M
 def _solve_parts(parts: Parts, order: Array | None, limits: Limits, monitor: Monitor) -> Partition:
     if parts.as_two_sides is None:
         solve = new_solve(parts.question(order), parts.goal(), limits, monitor)
-        return _proven(parts.model, solve, lambda _: parts.measure(solve.best_parts()))
+        restored = parts.compression.restored
+        return _proven(
+            parts.compressed, solve, lambda _: parts.measure(solve.best_parts()), restored
+        )
     try:
         return parts.from_cut(_solve_sides(order, limits, monitor, parts.as_two_sides))
     except (TooLargeError, KeyboardInterrupt) as stop:
@@ -96,10 +99,18 @@ def _solve_parts(parts: Parts, order: Array | None, limits: Limits, monitor: Mon
         raise
 
 
-def _proven(model: Model, solve: Solve, result: Callable[[bool], AnyResult]) -> AnyResult:
-    """The `result` once it is proven. Whatever interrupts the proof takes the best so far along."""
+def _proven(
+    model: Model,
+    solve: Solve,
+    result: Callable[[bool], AnyResult],
+    restored: Callable[[Standing], Standing] = lambda standing: standing,
+) -> AnyResult:
+    """The `result` once it is proven. Whatever interrupts the proof takes the best so far along.
+
+    If the model's weights are not the user's, its values must be `restored`.
+    """
     monitor = solve.findings.monitor
-    monitor.standing = lambda: widened(model, solve.standing())
+    monitor.standing = lambda: (it := widened(model, solve.standing())) and restored(it)
     try:
         with refusing(model, solve.limits, monitor):
             prove(solve)

@@ -106,7 +106,7 @@ def test_the_partition_is_the_same_on_any_workers():
         (nx.path_graph(6), {"fixed": ([0], [1])}, "nodes 0 and 1, .* at an allowed size"),
         (nx.Graph([(0, 1), (2, 3)]), {"fixed": ([0], [1])}, "same one of two components"),
         (nx.Graph([(0, 1), (1, 2), (3, 3)]), {}, "with connected sides, .* are 1 and 3"),
-        (nx.cycle_graph(6), {"fixed": ([0, 3], [1, 4])}, "no cut has two connected sides"),
+        (nx.cycle_graph(6), {"fixed": ([0, 3], [1, 4])}, "would have to cross"),
     ],
 )
 def test_unfeasible_names_its_cause(G, options, message):

@@ -102,7 +102,8 @@ def test_no_bound_exceeds_the_optimum(mode, data):
     parts, optimum = Parts.read(model), min(expected.values())
     with engine(mode), limits.monitor() as monitor:
         for standing in standings(new_solve(parts.question(None), parts.goal(), limits, monitor)):
-            assert standing.bound <= optimum * (1 + Fraction(oracle.has_floats(G), 10**13))
+            bound = parts.compression.restored(standing).bound
+            assert bound <= optimum * (1 + Fraction(oracle.has_floats(G), 10**13))
 
 
 @pytest.mark.parametrize("seed", range(6))

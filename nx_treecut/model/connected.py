@@ -18,6 +18,7 @@ from nx_treecut.runtime.arrays import components, grouped
 from nx_treecut.runtime.monitor import minded
 from nx_treecut.runtime.numbers import Array, plain, total
 from nx_treecut.search.connectivity import Connectivity, free_numbers
+from nx_treecut.search.faces import Faces
 
 
 def tied(model: Model, wanted: Wanted) -> Model:
@@ -38,14 +39,22 @@ def tied(model: Model, wanted: Wanted) -> Model:
     return _with_ties(model, ones, others, "cannot be parted at an allowed size")
 
 
-def connectivity_of(model: Model) -> Connectivity:
+def connectivity_of(model: Model, pins: Array) -> Connectivity:
+    """`pins` are the user's, by node. It raises if they plainly cannot be joined up."""
     network = model.network
     vertex_of = free_numbers(model.binding_pins)[model.grouping.group_of]
     inside = vertex_of[network.tails] == vertex_of[network.heads]
     node_of = components(len(vertex_of), network.tails[inside], network.heads[inside])
     _, firsts, counts = np.unique(node_of, return_index=True, return_counts=True)
     ends = node_of[network.tails[~inside]], node_of[network.heads[~inside]]
-    return Connectivity(*ends, vertex_of[firsts], counts)
+    faces = Faces(*ends, pins[firsts])
+    if (crossing := faces.crossing_parts()) is not None:
+        one, other = (network.nodes[(pins == part).argmax()] for part in crossing)
+        raise nx.NetworkXUnfeasible(
+            f"the nodes that are fixed with {one!r} and those with {other!r} cannot both be "
+            "connected: the graph is planar, and the paths between them would have to cross"
+        )
+    return Connectivity(*ends, vertex_of[firsts], counts, faces)
 
 
 def _ties(model: Model, wanted: Wanted) -> list[tuple[int, int]]:

@@ -70,7 +70,10 @@ def encode(model: Model, order: Array | None, memory: int) -> Encoding:
         wanted = wanted_sizes(smaller, instance, memory)
     except nx.NetworkXUnfeasible as error:
         raise nx.NetworkXUnfeasible(f"with connected sides, {error}") from None
-    return Encoding(smaller, Question(instance, wanted, order, connected.connectivity_of(smaller)))
+    connectivity = connected.connectivity_of(
+        smaller, smaller.binding_pins[smaller.grouping.group_of]
+    )
+    return Encoding(smaller, Question(instance, wanted, order, connectivity))
 
 
 def instance_of(model: Model) -> Instance:

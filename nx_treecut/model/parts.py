@@ -1,5 +1,6 @@
 """A model of k parts: its checks, the engine's question, and the way back."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,6 +12,7 @@ from nx_treecut.cut import Cut, Partition
 from nx_treecut.dp.goals import BestCut, Wanted
 from nx_treecut.dp.instance import FREE, all_free
 from nx_treecut.dp.ratio import Ratio
+from nx_treecut.model.compression import Compression
 from nx_treecut.model.connected import connectivity_of
 from nx_treecut.model.constraints import Grouping, as_sides
 from nx_treecut.model.encoding import instance_of
@@ -20,6 +22,8 @@ from nx_treecut.model.terminals import reduced
 from nx_treecut.runtime.arrays import components, grouped
 from nx_treecut.runtime.numbers import Array, plain, total
 from nx_treecut.search.partition_question import PartitionQuestion
+
+_COMMON_SIZES = 12  # whose common divisors are tried as units
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Parts:
             raise _unfeasible(f"k is {count}, but together leaves only {groups} groups of nodes")
         parts = cls(model, count, _window(model, count))
         parts._check_heavy_nodes()
+        parts._check_whole_multiples()
         if model.connected:
             parts._check_components()
         return replace(parts, model=reduced(model, count, parts.window))
@@ -63,16 +68,27 @@ class Parts:
         distinct, merged = np.unique(keys, return_inverse=True)
         return replace(self.model, grouping=Grouping(merged[group_of], all_free(len(distinct))))
 
+    @cached_property
+    def compression(self) -> Compression:
+        network = self.model.network
+        ones, others = self._homes[network.tails], self._homes[network.heads]
+        return Compression(network, (np.minimum(ones, others) != FREE) & (ones != others))
+
+    @cached_property
+    def compressed(self) -> Model:
+        """What the engine solves."""
+        return replace(self.unpinned, network=self.compression.network)
+
     def goal(self) -> BestCut:
-        is_exact = self.model.solving_weights.dtype.kind != "f"
+        is_exact = self.compressed.solving_weights.dtype.kind != "f"
         return BestCut(Ratio(None, 0, self.model.network.scale.unit if is_exact else Fraction(1)))
 
     def question(self, order: Array | None) -> PartitionQuestion:
-        model, instance = self.unpinned, instance_of(self.unpinned)
+        model, instance = self.compressed, instance_of(self.compressed)
         homes = np.empty(len(instance), np.int64)
         homes[model.grouping.group_of] = self._homes
         wanted = Wanted(*np.array(self.window[:2], instance.sizes.dtype)[:, None])
-        connectivity = connectivity_of(model) if model.connected else None
+        connectivity = connectivity_of(model, self._homes) if model.connected else None
         return PartitionQuestion(
             instance, wanted, order, connectivity, parts=self.count, homes=homes
         )
@@ -118,6 +134,26 @@ class Parts:
                 raise _unfeasible(
                     f"node {model.network.nodes[node]!r} {phrase} a size of "
                     f"{self._shown(own[node])}, but {self._rule}"
+                )
+
+    def _check_whole_multiples(self) -> None:
+        """Count the sizes in a coarser unit. Each part holds a whole number of those.
+
+        Its members' sizes, rounded down, add up to no more than its own rounded down; and likewise
+        upwards. A size that many nodes have, or a divisor that they share, is a telling unit.
+        """
+        group_of, (least, most, _) = self.unpinned.grouping.group_of, self.window
+        sizes = np.zeros(len(self.unpinned.grouping.pins), self.model.node_sizes.dtype)
+        np.add.at(sizes, group_of, self.model.node_sizes)
+        sizes, counts = np.unique(sizes[sizes != 0], return_counts=True)
+        common = np.abs(sizes[np.argsort(-counts, kind="stable")[:_COMMON_SIZES]]).tolist()
+        units = {math.gcd(one, other) for one in common for other in common}
+        for unit in sorted(units | set(np.abs(sizes[:1]).tolist())):
+            at_least, at_most = total(sizes // unit * counts), -total(-sizes // unit * counts)
+            if self.count * (most // unit) < at_least or self.count * -(-least // unit) > at_most:
+                raise _unfeasible(
+                    f"the sizes, counted in multiples of {self._shown(unit)}, cannot be shared "
+                    f"among {self.count} parts: {self._rule}"
                 )
 
     def _check_components(self) -> None:

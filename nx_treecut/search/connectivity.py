@@ -13,6 +13,7 @@ from nx_treecut.dp.instance import FREE
 from nx_treecut.runtime.jit import Family, Kernel, helper, worth_compiling
 from nx_treecut.runtime.numbers import Array
 from nx_treecut.runtime.union_find import coloured_components, join_alike
+from nx_treecut.search.faces import Faces
 
 PINNED = np.array([-2, -1])  # what stands for the vertex of a node that the user put in T, or in S
 _SIDES = np.arange(2)
@@ -38,6 +39,7 @@ class Connectivity:
     heads: Array
     vertex_of: Array  # by node
     counts: Array  # by node: how many of the user's it stands for
+    faces: Faces | None = None
     compiled: bool = False  # whether other kernels are, so that its own should be too
 
     @property
@@ -65,6 +67,7 @@ class Connectivity:
             heads=number[self.heads[inside]],
             vertex_of=(np.cumsum(is_member) - 1)[self.vertex_of[is_kept]],
             counts=self.counts[is_kept],
+            faces=None,
         )
 
     def holds(self, sides: Array, count: int = 2) -> bool:
@@ -72,8 +75,22 @@ class Connectivity:
         sides = self._of_nodes(sides)
         return sorted(sides[_leaders(self._pieces(sides))].tolist()) == list(range(count))
 
-    def implied(self, pins: Array) -> Array | None:
-        """These pins and all that they imply, or None if no cut with connected sides obeys them."""
+    def implied(self, pins: Array, by_faces: bool = False) -> Array | None:
+        """These pins and all that they imply, or None if no cut with connected sides obeys them.
+
+        Finding the faces takes a while, so they are for searches that have met a cut in pieces.
+        """
+        while (confined := self._confined(pins)) is not None and by_faces and self.faces:
+            known = self._of_nodes(confined)
+            if (of_nodes := self.faces.implied(known)) is None:
+                return None
+            if not (is_new := of_nodes != known).any():
+                break
+            pins = confined
+            pins[self.vertex_of[is_new]] = of_nodes[is_new]
+        return confined
+
+    def _confined(self, pins: Array) -> Array | None:
         pins, side, calm_turns, links = pins.copy(), 0, 0, self.links()
         while calm_turns < 2:
             if (lost := _CONFINE.pick(self._is_compiled())(links, pins, side)) == PARTED:

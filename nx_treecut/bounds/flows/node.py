@@ -87,7 +87,7 @@ class FlowNode:
         if self._narrow(thorough=False):
             return True
         if self._has_rejected_cut():
-            return False
+            return self._is_pruned_by_fixing()
         closeness = self.subproblem.closeness + 1 if self._is_close() else 0
         self.subproblem = replace(self.subproblem, closeness=closeness)
         if self.is_thorough or closeness >= CLOSE_NODES:
@@ -101,6 +101,18 @@ class FlowNode:
             return True
         # A new incumbent may have lowered the cutoffs.
         return self.all_cutoffs is not self.region.cutoffs and self._narrow(thorough=False)
+
+    def _is_pruned_by_fixing(self) -> bool:
+        """A cheap cut is in pieces. What all cheap cuts have in common may part a side already."""
+        if self._latest is not None and self.all_cutoffs is self.region.cutoffs:
+            slack = hull.slack(self.cutoffs, self._lines[-1])
+            self._pin(self.network.fixed(self.pins, self._lines[-1], self._latest, slack))
+        if self._is_broken() or self._is_whole():
+            return True
+        if self._has_rejected_cut():
+            return False
+        self._lines, self._latest = [], None
+        return self._is_pruned()
 
     def _is_solved_by_tables(self) -> bool:
         region, extra = self.region, self.subproblem.closeness - CLOSE_NODES
@@ -144,7 +156,7 @@ class FlowNode:
         if (connectivity := self.region.connectivity) is None:
             return False
         self.region.monitor.work += connectivity.implying_work
-        if (pins := connectivity.implied(self.pins)) is None:
+        if (pins := connectivity.implied(self.pins, self.rejected is not None)) is None:
             return True
         if (pins != self.pins).any():
             self._pin(pins)

@@ -71,7 +71,7 @@ class TableNode:
         if (connectivity := self._question.connectivity) is None:
             return pins
         monitor.work += connectivity.implying_work
-        return connectivity.implied(pins)
+        return connectivity.implied(pins, by_faces=self.subproblem.bound is not None)
 
     def _solve(self, pins: Array) -> bool:
         """How much pruning saves is known only now, so the tables can still prove too large."""
@@ -138,8 +138,9 @@ class TableNode:
                     self._rejected = None
                     return
             assert wanted.positions is not None
-            is_slow = work > _LONGEST_BLURRED_WORK and program.axis.exact_length > longest
-            if is_slow or wanted.positions >= longest:
+            # Under any blur, the empty set seems to have a size, and so the best ratio of all.
+            is_futile = wanted.peak is not None or work > _LONGEST_BLURRED_WORK
+            if (is_futile and program.axis.exact_length > longest) or wanted.positions >= longest:
                 return
             wanted = wanted._replace(positions=min(_GROWTH * wanted.positions, longest))
             program = slices.program(pins, wanted)
