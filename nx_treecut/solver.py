@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from nx_treecut.bounds.assignment.method import Assignment
 from nx_treecut.bounds.blocks.method import Blocks
 from nx_treecut.bounds.boundaries.method import Boundaries
+from nx_treecut.bounds.counting.method import Counting
 from nx_treecut.bounds.cycles.method import Cycles
 from nx_treecut.bounds.flows.method import Flows
 from nx_treecut.bounds.semidefinite.method import Semidefinite
@@ -33,6 +34,7 @@ METHODS: tuple[type[Method], ...] = (
     Piercing,
     Resplitting,
     Neighbourhoods,
+    Counting,
     Tables,
     Blocks,
     Flows,

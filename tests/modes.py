@@ -25,6 +25,7 @@ from nx_treecut.bounds.semidefinite.node import SemidefiniteNode
 from nx_treecut.bounds.tables.trial import Part
 from nx_treecut.dp.goals import Wanted
 from nx_treecut.dp.program import Program
+from nx_treecut.dp.ratio import Ratio
 from nx_treecut.dp.sizes.size_pass import SizePass
 from nx_treecut.dp.tables.relaxation import Relaxation
 from nx_treecut.runtime.jit import Kernel
@@ -124,6 +125,7 @@ _EAGER_CLASSES = _RACE | {"bounds.flows.classes._FLOWS_PER_CLASS": 0.01}
 PARTITION_MODES = {
     "parts": Mode(_AIDED_PARTS, _COMPILED),
     "parts, pins": Mode(["boundaries"], _COMPILED | _NO_CLASSES),
+    "parts, counting": Mode(["boundaries", "counting"], _COMPILED | _NO_CLASSES),
     "parts, classes": Mode(["boundaries", "flows"], _COMPILED | _CLASSES),
     "uncompiled, parts, race": Mode(_AIDED_PARTS, _UNCOMPILED | _SHORT_TASKS | _EAGER_CLASSES),
 }
@@ -141,6 +143,7 @@ _BLOCKS = Mode(["blocks", "cycles"], _COMPILED | {"bounds.blocks.method._STARTUP
 _ALL = MODES | TREE_MODES | CYCLE_MODES | SEMIDEFINITE_MODES | PARTITION_MODES
 _ALL |= ASSIGNMENT_MODES
 _ALL["blocks"] = _BLOCKS
+_ALL["all"] = Mode([method.name for method in solver.METHODS], {})
 # Random calls include some that the named methods cannot serve, and the tables take those.
 _TABLES_LAST = {"bounds.tables.method.Tables.startup_work": lambda _: 1e200}
 
@@ -170,6 +173,7 @@ _WATCHED = [
     (FlowNodeFactory, "open", lambda _, subproblem, __: _kind(subproblem)),
     (PartitionNodeFactory, "open", lambda _, it, __: f"parts by {_kind(it) or 'pins'}"),
     (PartitionNode, "close", lambda _: "nodes of parts"),
+    (Ratio, "tangents", lambda *_: "tangents"),
     (Part, "__new__", lambda *_: "bands"),
     (Race, "round", lambda it, most_cost: most_cost < it.cutoff and "climbing"),
 ]

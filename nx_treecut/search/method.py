@@ -1,8 +1,9 @@
 """The one interface for every way of working on a solve.
 
 A *method* works in short steps, between which the scheduler may turn to another. A *prover* can
-finish the solve, and forecasts the work that this will take. A *heuristic* only finds cuts. All
-share one incumbent and one bound, and count their work on the monitor.
+finish the solve, and forecasts the work that this will take. A *heuristic* only finds cuts, and
+any other method only raises the bound. All share one incumbent and one bound, and count their work
+on the monitor.
 """
 
 import math

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nx_treecut.bounds.boundaries.node import PartitionNodeFactory
-from nx_treecut.bounds.boundaries.splits import Members, Split
+from nx_treecut.bounds.boundaries.splits import SLOW_STARTERS, Members, Split
 from nx_treecut.bounds.flows.climb import climb
 from nx_treecut.bounds.flows.method import FlowMethod
 from nx_treecut.bounds.flows.race import Race
@@ -50,7 +50,8 @@ class Boundaries(FlowMethod):
     def _least_boundary(self) -> Cost:
         """No set whose size is in the window has cheaper edges around it, connected or not."""
         question, n = replace(self.question, connectivity=None), len(self.question.instance)
-        split = Split(self.solve, question, Members(np.ones(n, bool), all_free(n), question.window))
+        members = Members(np.ones(n, bool), all_free(n), question.window)
+        split = Split(self.solve, question, members, left_out=SLOW_STARTERS)
         cost = split.prove(self.startup_work())
         if cost == math.inf:  # there is no such set, so any bound is true
             return 2 * question.most_cost + 2

@@ -21,7 +21,7 @@ from nx_treecut.search.partition_question import PartitionQuestion
 from nx_treecut.search.question import Question
 from nx_treecut.search.scheduler import Scheduler
 
-_SLOW_STARTERS = ("tables", "semidefinite", "assignment")
+SLOW_STARTERS = ("semidefinite", "assignment")
 
 
 class Members(NamedTuple):
@@ -35,14 +35,21 @@ class Members(NamedTuple):
 class Split:
     """The best cut so far of the members, as if there were no other vertices."""
 
-    def __init__(self, outer: Solve, whole: PartitionQuestion, members: Members) -> None:
+    def __init__(
+        self,
+        outer: Solve,
+        whole: PartitionQuestion,
+        members: Members,
+        left_out: tuple[str, ...] = ("tables", *SLOW_STARTERS),
+    ) -> None:
+        """Most splits are over in a few flows, before the `left_out` methods get under way."""
         question, self._pins = _two_sided(whole, members), members.pins
         solve = outer.nested(question, cheapest_cut())
-        # Most splits are over in a few flows, before workers could start or others get under way.
+        # Workers would take too long to start, too.
         self.solve = replace(
             solve,
             limits=replace(solve.limits, threads=1, executor=None),
-            methods=tuple(it for it in solve.methods if it.name not in _SLOW_STARTERS),
+            methods=tuple(it for it in solve.methods if it.name not in left_out),
         )
         outer.findings.monitor.work += work_model.network_work(whole.instance)
         self.has_choice = bool(len(question.instance) and len(question.wanted.lows))
