@@ -21,8 +21,10 @@ from nx_treecut.bounds.linear.program import LinearProgram
 from nx_treecut.bounds.linear.rows import checked_bound
 from nx_treecut.framework import read_model
 from nx_treecut.model import definitions
+from nx_treecut.model.compression import Compression
+from nx_treecut.model.network import Network
 from nx_treecut.model.parts import Parts
-from nx_treecut.runtime.monitor import Monitor
+from nx_treecut.runtime.monitor import Monitor, Standing
 from nx_treecut.solver import only
 from tests.modes import ASSIGNMENT_MODES, engine
 from tests.strategies import odd_calls
@@ -162,6 +164,44 @@ def test_ties_past_the_precision_of_floats_close_without_enumeration(weight):
         <= partition.exact_value
         <= best * (1 + Fraction(isinstance(partition.value, float), 10**14))
     )
+
+
+@pytest.mark.parametrize("heavy", [10**18, 10**40, 1e18])
+@pytest.mark.parametrize("ends", [[(2, 2), (2, 3)], [(2, 2), (2, 3), (2, 4)]], ids=["edge", "path"])
+def test_a_cost_that_every_answer_pays_hides_no_other(heavy, ends):
+    def weighing(weight):
+        G = nx.grid_2d_graph(5, 6)
+        nx.add_path(G, ends, weight=weight)
+        return min_partition(
+            G, 3, fixed=[ends[:1], ends[-1:]], time_limit=60
+        ).exact_value - Fraction(weight)
+
+    assert weighing(heavy) == weighing(1000)
+
+
+def test_a_best_effort_counts_the_huge_costs_again():
+    G = nx.random_regular_graph(6, 200, seed=0)
+    G.add_edge(0, 1, weight=10**18 + 1)
+    nx.add_path(G, [1, 2, 3], weight=10**30)
+    partition = min_partition(G, 5, fixed=[[0], [1], [3]], best_effort=True, time_limit=2)
+    assert 10**18 < partition.bound < partition.value
+    assert 0 < partition.value - 10**18 - 10**30 < 600
+
+
+@given(weights=st.lists(st.sampled_from([0, 1, 5, 2 * 10**9, 3 * 10**9, 10**30]), max_size=6))
+def test_compressed_weights_rank_and_restore_every_set_of_edges(weights):
+    G = nx.Graph((v, v + 1, {"weight": weight}) for v, weight in enumerate([7, *weights]))
+    network = Network.read(G, "weight")
+    compression = Compression(network, np.arange(len(weights) + 1) == 0)
+    pairs = []
+    for chosen in itertools.product([0, 1], repeat=len(weights)):
+        small = network.scale.exact(
+            sum(itertools.compress(compression.network.weights[1:], chosen))
+        )
+        pairs.append((small, 7 + sum(itertools.compress(weights, chosen))))
+        standing = compression.restored(Standing(small, small - Fraction(1, 2), 1))
+        assert standing.bound < standing.best == pairs[-1][1]
+    assert sorted(pairs) == sorted(pairs, key=lambda pair: pair[1])
 
 
 def test_a_saved_program_can_be_sent_to_a_worker():

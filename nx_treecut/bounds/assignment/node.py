@@ -21,7 +21,7 @@ TASK_WORK = 0.3
 STALL_ROUNDS, _STALL_SHARE = 3, 1e-3
 _ROOT_PATIENCE = 4  # times as many rounds, as the root's rows serve every subproblem
 _TOLERANCE = 1e-6  # of a share
-_COLUMN_WORK = 1.5e-6  # of one round, beside its iterations
+_ROUND_WORK, _COLUMN_WORK = 2e-3, 1.5e-6  # of one program, beside its iterations
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,9 @@ class _Task:
     def cutoff(self) -> int:
         return self.formulation.cutoff(self.findings.goal)
 
+    def count_a_round(self) -> None:
+        self.findings.monitor.work += _ROUND_WORK + _COLUMN_WORK * len(self.program.weights)
+
     def offer(self, shares: Array) -> None:
         """Each vertex goes to the part that has most of it."""
         formulation = self.formulation
@@ -78,7 +81,7 @@ class AssignmentNode:
 
     def close(self) -> bool:
         task = self._task
-        task.findings.monitor.work += _COLUMN_WORK * len(self._ties)
+        task.count_a_round()
         if self.subproblem.bound > task.cutoff() or self._is_settled():
             return True
         task.program.load(self.subproblem.state)

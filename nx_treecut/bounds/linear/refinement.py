@@ -18,6 +18,7 @@ _STEP_BITS = 24  # the unit shrinks by no more, as the duals' own errors would t
 # In the finer unit: a multiplier past the first holds its row, and a weight past the second is as
 # good as infinite.
 _HOLDING, _HEAVIEST = 1 << 12, 1 << 22
+_SETUP_WORK, _COLUMN_WORK = 2e-3, 2e-6  # of one more program
 
 
 def refinements(
@@ -30,6 +31,7 @@ def refinements(
     yield bound, shares
     weights, rows, unit, solved = program.weights, program.rows, program.unit, program
     while (gap := cutoff() - bound.weight + 1) < unit >> _CLOSE_BITS:
+        program.monitor.work += _SETUP_WORK + _COLUMN_WORK * len(weights)
         unit = max(gap, unit >> _STEP_BITS)
         is_held = rows.is_equation | (bound.multipliers * rows.scales > _HOLDING * unit)
         kept = np.where(is_held, bound.multipliers, 0)

@@ -12,6 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from nx_treecut.bounds.assignment.method import Assignment, is_promising
 from nx_treecut.bounds.boundaries.method import Boundaries
 from nx_treecut.bounds.boundaries.splits import Members, Split
 from nx_treecut.bounds.flows.region import Region
@@ -48,7 +49,11 @@ class Resplitting(Heuristic):
         self._withstood: dict[frozenset[int], int] = {}  # by pair of parts: the most repairs
         self._attempts = 0
         # Its splits seldom get past many pins, which the assignment finds partitions for.
-        is_second_best = self._question.pinned_parts > 1 and not solve.limits.best_effort
+        is_second_best = (
+            Assignment.applies(solve)
+            and is_promising(self._question)
+            and not solve.limits.best_effort
+        )
         self._head_start = 0.0 if is_second_best else math.inf
 
     @staticmethod
