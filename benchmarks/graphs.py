@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,6 +55,21 @@ def random_formula(variables: int, clauses: int) -> list[list[int]]:
     return [[rng.choice([-v, v]) for v in range(1, variables + 1)] for _ in range(clauses)]
 
 
+def generator_groups(G: nx.Graph, k: int) -> list[list[int]]:
+    """A tenth of the nodes, grouped by halving the heaviest spanning tree again and again."""
+    tree = nx.maximum_spanning_tree(G)
+    generators = set(random.Random(k).sample(sorted(G), len(G) // 10))
+    for _ in range(k - 1):
+        piece = max(nx.connected_components(tree), key=lambda nodes: len(nodes & generators))
+        parents, count = nx.dfs_predecessors(tree, min(piece)), len(piece & generators)
+        below = Counter(piece & generators)
+        for node in reversed(parents):
+            below[parents[node]] += below[node]
+        node = min(parents, key=lambda node: abs(2 * below[node] - count))
+        tree.remove_edge(node, parents[node])
+    return [sorted(nodes & generators) for nodes in nx.connected_components(tree)]
+
+
 FAMILIES: dict[str, Callable[..., nx.Graph]] = {
     "karate": nx.karate_club_graph,
     "roads": road_map,
@@ -94,6 +110,8 @@ class Source:
         number = {node: index for index, node in enumerate(read)}
         G, rng = nx.empty_graph(len(read)), random.Random(0)
         G.graph["parts"] = read.graph.get("parts", 3)
+        groups = nx.utils.groups(nx.get_node_attributes(read, "group"))
+        G.graph["groups"] = [sorted(map(number.get, groups[name])) for name in sorted(groups)]
         for u, v, weight in read.edges(data="weight", default=1):
             if u != v:
                 drawn = {"given": weight, "integers": rng.randint(1, 1000), "floats": rng.random()}

@@ -13,7 +13,7 @@ from typing import Any
 import networkx as nx
 
 import nx_treecut
-from benchmarks.graphs import Source, random_formula, road_map
+from benchmarks.graphs import Source, generator_groups, random_formula, road_map
 from benchmarks.solvers import SOLVERS, Answer, elimination_order
 from nx_treecut.solver import only
 
@@ -32,6 +32,7 @@ class Case:
     solver: str = "nx-treecut"
     options: dict[str, Any] = field(default_factory=dict)
     same_order: bool = False  # give it an elimination order, found off the clock
+    pinned: bool = False  # fix the graph's own groups in the parts, or else generated ones
     workers: int = 0  # of a local Dask cluster
     predict: bool = False  # note what `estimate` says
     once: bool = False  # time one run, however quick
@@ -70,6 +71,8 @@ def _work(case: Case, time_limit: float, sender: Connection) -> None:
         G, options["decomposition"] = sat.graph, sat.decomposition
     else:
         G = case.source.load()
+    if case.pinned:
+        options["fixed"] = G.graph["groups"] or generator_groups(G, options["k"])
     if case.same_order:
         options["decomposition"] = elimination_order(G)
 

@@ -174,6 +174,35 @@ def _add_connectivity(G: nx.Graph, model: Any, sides: Any, cuts: Any) -> None:
             model.addConstr(sum(inflows[node]) + n * is_root_of_s[node] >= 1)
 
 
+def _add_islands(G: nx.Graph, groups: list[list[int]], model: Any) -> tuple[Any, list[Any]]:
+    """The first pin of each group feeds a flow that brings each node one unit on uncut edges.
+
+    Returns the objective, and each node's part.
+    """
+    n, parts, inflows = len(G), range(len(groups)), [[] for _ in G]
+    is_in = [list(model.addBinaries(len(parts))) for _ in G]
+    cuts = list(model.addBinaries(G.number_of_edges()))
+    for cut, (u, v) in zip(cuts, G.edges, strict=True):
+        flow = model.addVariable(-n, n)
+        model.addConstr(flow <= n * (1 - cut))
+        model.addConstr(flow >= -n * (1 - cut))
+        inflows[v].append(flow)
+        inflows[u].append(-flow)
+        for part in parts:
+            model.addConstr(cut >= is_in[u][part] - is_in[v][part])
+            model.addConstr(cut >= is_in[v][part] - is_in[u][part])
+    for node in G:
+        model.addConstr(sum(is_in[node]) == 1)
+        if all(node != group[0] for group in groups):
+            model.addConstr(sum(inflows[node]) == 1)
+    for part, group in enumerate(groups):
+        for node in group:
+            model.addConstr(is_in[node][part] == 1)
+    weights = (weight for *_, weight in G.edges(data="weight"))
+    objective = sum(weight * cut for weight, cut in zip(weights, cuts, strict=True))
+    return objective, [sum(part * is_in[node][part] for part in parts) for node in G]
+
+
 def highs(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
     import highspy
 
@@ -181,14 +210,18 @@ def highs(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
     model.silent()
     model.setOptionValue("time_limit", options["time_limit"])
     model.setOptionValue("mip_rel_gap", 0.0)
-    sides, cuts = list(model.addBinaries(len(G))), list(model.addBinaries(G.number_of_edges()))
-    if options.get("connected"):
-        _add_connectivity(G, model, sides, cuts)
-    model.minimize(_add_model(G, problem, options, sides, cuts, model.addConstr))
+    if problem == "min_partition":
+        objective, sides = _add_islands(G, options["fixed"], model)
+    else:
+        sides, cuts = (list(model.addBinaries(len(items))) for items in (G, G.edges))
+        if options.get("connected"):
+            _add_connectivity(G, model, sides, cuts)
+        objective = _add_model(G, problem, options, sides, cuts, model.addConstr)
+    model.minimize(objective)
     if not model.getSolution().value_valid:
         return Answer(None, False)
     proven = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return _measured(G, np.array(model.getSolution().col_value[: len(G)]) > 0.5, proven)
+    return _measured(G, np.round(model.vals(sides)), proven)
 
 
 def _add_parts(G: nx.Graph, options: dict[str, Any], model: Any) -> list[Any]:

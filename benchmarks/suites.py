@@ -105,6 +105,16 @@ def islands(source: Source) -> Iterator[Case]:
         yield Case(source, "balanced_min_cut", options=options)
 
 
+def islandings(source: Source) -> Iterator[Case]:
+    """Around the groups that the nodes' attribute "group" gives, or else around generated ones."""
+    groups = source.load().graph["groups"]
+    for k in [len(groups)] if groups else [3, 5, 8]:
+        options = {"k": k, "connected": True, "size_range": (1, None)}
+        for solver in ["nx-treecut", "HiGHS"]:
+            weighted = source if groups else replace(source, weights="integers")
+            yield Case(weighted, "min_partition", solver, options, pinned=True)
+
+
 def fine_volumes(source: Source) -> Iterator[Case]:
     for problem in ["min_conductance", "min_normalized_cut"]:
         yield Case(replace(source, weights="floats"), problem)
@@ -172,6 +182,7 @@ SUITES = {
     "three-parts": (three_parts, ["lines:500"]),
     "best-parts": (best_parts, ["roads:60"]),
     "islands": (islands, ["lines:500"]),
+    "islandings": (islandings, ["lines:500", "lines:3000"]),
     "fine-volumes": (fine_volumes, ["roads:50"]),
     "growth": (
         growth,

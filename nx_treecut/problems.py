@@ -573,7 +573,8 @@ def min_partition(
     Two parts take as long as :func:`min_bisection`, if they are connected or cannot have a size
     of 0. The rest is proven by branching under one maximum-flow bound for each part, which is
     exponential at worst, and steeply so in `k`.
-    Past four parts, expect to need `best_effort`.
+    Past four parts, expect to need `best_effort`, unless many nodes are `fixed`: a linear program
+    then assigns the others. With ``size_range=(1, None)`` that is the multiway cut.
 
     References
     ----------
