@@ -204,6 +204,16 @@ def test_compressed_weights_rank_and_restore_every_set_of_edges(weights):
     assert sorted(pairs) == sorted(pairs, key=lambda pair: pair[1])
 
 
+def test_a_cutoff_past_the_range_of_floats():
+    G = nx.grid_2d_graph(4, 4)
+    nx.set_edge_attributes(G, 1.1e-170, "weight")
+    G.add_edge((0, 0), (3, 3), weight=1e170)
+    with engine("assignment") as taken:
+        cut = nx_treecut.min_bisection(G, connected=True, fixed=([(0, 0)], [(3, 3)]))
+    assert cut.value == 1e170
+    assert taken["assignment"]
+
+
 def test_a_saved_program_can_be_sent_to_a_worker():
     G, fixed = grid_with_groups(0, 3, lambda rng: rng.randint(1, 9))
     it = Formulation(parts_of(G, {"k": 3, "fixed": fixed}).question(None))

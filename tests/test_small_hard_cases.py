@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import nx_treecut
 from nx_treecut import min_partition
 from nx_treecut.search.faces import Faces
-from tests.modes import engine
+from tests.modes import BLURRED, engine
 from tests.test_partition import check, loaded
 
 
@@ -108,3 +108,19 @@ def test_conductances_that_all_tie_are_not_enumerated(nodes):
         assert nx_treecut.min_conductance(G).exact_value == 1
     assert taken["tangents"]
     assert taken["pins"] < 100
+
+
+@pytest.mark.parametrize("solve", [nx_treecut.min_edge_expansion, nx_treecut.sparsest_cut])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_tangent_rules_out_no_mirror_image_beside_unlike_pins(solve, seed):
+    G, rng = nx.star_graph(8), random.Random(seed)
+    nx.set_edge_attributes(G, {edge: rng.randint(1, 9) for edge in G.edges}, "weight")
+    G.add_edge("s", "t", weight=rng.choice([100, 300, 1000]))
+    loads = {node: rng.randint(10, 1000) for node in G}
+    loads |= {0: 10_000, "s": 1, "t": 10_000 + rng.randint(0, 3000)}
+    nx.set_node_attributes(G, loads, "load")
+    call = {"node_weight": "load", "fixed": (["s"], ["t"])}
+    with engine("dense"):
+        expected = solve(G, **call).exact_value
+    with engine("piercing", BLURRED):
+        assert solve(G, **call).exact_value == expected

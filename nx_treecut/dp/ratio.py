@@ -65,13 +65,15 @@ class Ratio:
             lows, highs = np.concatenate([lows, middles + 1]), np.concatenate([middles, highs])
         return _joined(Cutoffs(*map(np.concatenate, zip(*cutoffs, strict=True))))
 
-    def tangents(self, entry: int, cost: int) -> list[tuple[int, int, int]]:
+    def tangents(self, entry: int, cost: int, mirror: int | None) -> list[tuple[int, int, int]]:
         """Each is (a, b, c), where every pair that beats this one has a * cost - b * size < c.
 
-        They touch the divisor at this size and at its mirror image. There are none unless the
-        cost is positive and the divisor is symmetric, so they hold for mirror images too.
+        They touch the divisor at this size and at the other side's. There are none unless the cost
+        is positive and the divisor is symmetric. If a size also stands for ``mirror - size``, that
+        must be the other side's, which pins of unlike sizes prevent.
         """
-        if cost <= 0 or self._divisor_of(0) != self._divisor_of(self._total):
+        is_symmetric = self._divisor_of(0) == self._divisor_of(self._total)
+        if cost <= 0 or not is_symmetric or mirror not in (None, self._total):
             return []
         size, divisor = min(entry, self._total - entry), self._divisor_of(entry)
         slope = divisor - self._divisor_of(size - 1)

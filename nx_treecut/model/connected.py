@@ -49,10 +49,9 @@ def connectivity_of(model: Model, pins: Array) -> Connectivity:
     ends = node_of[network.tails[~inside]], node_of[network.heads[~inside]]
     faces = Faces(*ends, pins[firsts])
     if (crossing := faces.crossing_parts()) is not None:
-        one, other = (network.nodes[(pins == part).argmax()] for part in crossing)
         raise nx.NetworkXUnfeasible(
-            f"the nodes that are fixed with {one!r} and those with {other!r} cannot both be "
-            "connected: the graph is planar, and the paths between them would have to cross"
+            f"fixed[{crossing[0]}] and fixed[{crossing[1]}] cannot both be connected: the graph "
+            "is planar, and the paths between their nodes would have to cross"
         )
     return Connectivity(*ends, vertex_of[firsts], counts, faces)
 

@@ -1,4 +1,4 @@
-"""What it takes for each side to be connected. No bound knows of it; each subproblem is held to it.
+"""What it takes for each side to be connected. Flows and tables ignore it, and are held to it.
 
 It has a graph of its own, since a group need not be connected, and pinned nodes connect others.
 A *piece* is a connected part of one side.

@@ -4,7 +4,7 @@ Paths in different sides cannot cross. So no face has nodes of S, T, S and T in 
 it: a path between the two of S, closed through the face, would part the two of T.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -15,8 +15,10 @@ from nx_treecut.dp.instance import FREE
 from nx_treecut.runtime.arrays import offsets
 from nx_treecut.runtime.monitor import minded
 from nx_treecut.runtime.numbers import Array
+from nx_treecut.runtime.processes import in_a_process
 
-_MOST_NODES = 20_000  # NetworkX takes a second to draw so many, and cannot be interrupted
+# NetworkX draws so many nodes in a quarter of a second, and in a second. It cannot be interrupted.
+_FEW_NODES, _MOST_NODES = 5000, 20_000
 
 
 class _Walks(NamedTuple):
@@ -56,8 +58,9 @@ class Faces:
         return pins
 
     def crossing_parts(self) -> tuple[int, int] | None:
-        """Two parts that cannot both join up the user's pins, if a face shows any."""
-        pins = self._pins
+        """Two parts that cannot both join up the user's pins, if a face soon shows any."""
+        if len(pins := self._pins) > _FEW_NODES:
+            return None
         for one, other in minded(combinations(np.unique(pins[self._is_terminal]).tolist(), 2), 1):
             if self.implied(np.select([pins == one, pins == other], [0, 1], FREE)) is None:
                 return one, other
@@ -81,18 +84,22 @@ class Faces:
         return _Walks(offsets(lengths), nodes, np.repeat(np.arange(len(walks)), lengths))
 
     def _drawing(self) -> dict[int, list[int]]:
-        """Each node's neighbours in their order. The user's pins are on one face if they can be."""
-        if (count := len(self._is_terminal)) > _MOST_NODES:
+        if (count := len(self._pins)) > _MOST_NODES:
             return {}
-        graph = nx.Graph(zip(self._tails.tolist(), self._heads.tolist(), strict=True))
-        is_planar, drawing = nx.check_planarity(graph, backend="networkx")
-        if not is_planar:
-            return {}
-        if self._is_terminal.sum() > 3:
-            graph.add_edges_from(
-                (count, node) for node in np.flatnonzero(self._is_terminal).tolist()
-            )
-            drawing = nx.check_planarity(graph, backend="networkx")[1] or drawing
-        orders = drawing.get_data()
-        orders.pop(count, None)
-        return {node: [it for it in order if it != count] for node, order in orders.items()}
+        edges = list(zip(self._tails.tolist(), self._heads.tolist(), strict=True))
+        job = partial(_drawn, edges, np.flatnonzero(self._is_terminal).tolist())
+        return job() if count <= _FEW_NODES else in_a_process(job)
+
+
+def _drawn(edges: list[tuple[int, int]], terminals: list[int]) -> dict[int, list[int]]:
+    """Each node's neighbours in their order. The terminals are on one face if they can be."""
+    graph, apex = nx.Graph(edges), -1
+    is_planar, drawing = nx.check_planarity(graph, backend="networkx")
+    if not is_planar:
+        return {}
+    if len(terminals) > 3:
+        graph.add_edges_from((apex, node) for node in terminals)
+        drawing = nx.check_planarity(graph, backend="networkx")[1] or drawing
+    orders = drawing.get_data()
+    orders.pop(apex, None)
+    return {node: [it for it in order if it != apex] for node, order in orders.items()}

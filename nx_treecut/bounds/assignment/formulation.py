@@ -28,6 +28,7 @@ class _Costs(NamedTuple):
     heads: Array
     of_edges: Array  # (edges, parts): paid if the tail is in that part and the head is not
     windows: dict[int, tuple[int, int]]  # of sizes, by part
+    may_be_empty: bool = False  # as a side may
 
 
 class Formulation:
@@ -89,6 +90,7 @@ def _of_sides(question: Question, instance: Instance) -> _Costs:
         instance.heads,
         instance.edge_costs,
         {1: (least, most)},
+        may_be_empty=True,
     )
 
 
@@ -136,8 +138,9 @@ def _sizes(costs: _Costs) -> Rows:
     """Each part's least size, its greatest, and that it has a vertex; unless the pins see to it."""
     (vertices, parts), rows = costs.of_vertices.shape, NO_ROWS
     for part, (least, most) in costs.windows.items():
-        rules = [(costs.sizes, least), (-costs.sizes, -most), (np.ones(vertices, np.int64), 1)]
-        for sizes, limit in rules[: 3 if len(costs.windows) == parts else 2]:
+        rules = [(costs.sizes, least), (-costs.sizes, -most)]
+        rules += [] if costs.may_be_empty else [(np.ones(vertices, np.int64), 1)]
+        for sizes, limit in rules:
             is_forced = np.where(costs.homes == FREE, sizes < 0, costs.homes == part)
             if total(sizes[is_forced]) >= limit:
                 continue

@@ -96,7 +96,7 @@ class AssignmentNode:
         self._fix(bound)
         if self._is_settled():
             return True
-        self._add_separators(bound)
+        self._prepare_next_round(bound)
         return False
 
     def branch(self) -> list["AssignmentNode"]:
@@ -141,7 +141,8 @@ class AssignmentNode:
         is_dear &= self._ties == FREE
         self._ties[is_dear] = bound.reduced[is_dear] < 0
 
-    def _add_separators(self, bound: Bound) -> None:
+    def _prepare_next_round(self, bound: Bound) -> None:
+        """Add the violated separators, and see whether the rounds have stalled."""
         task, subproblem, formulation = self._task, self.subproblem, self._task.formulation
         rows, shares = NO_ROWS, formulation.by_vertex(self._shares)
         if (connectivity := formulation.question.connectivity) is not None:

@@ -122,15 +122,14 @@ class LinearProgram:
         )
         self.rows = self.rows.then(rows)
 
-    def solve(self, ties: Array, cutoff: int | None = None) -> tuple[Bound, Array]:
+    def solve(self, ties: Array, cutoff: float = np.inf) -> tuple[Bound, Array]:
         """The bound and the shares. It may stop early once the bound is above the cutoff."""
         highs, monitor, rows, self._saved = self._highs, self.monitor, self.rows, None
         highs.changeColsBounds(
             len(ties), self._columns, (ties == 1).astype(float), (ties != 0).astype(float)
         )
-        highs.setOptionValue(
-            "objective_bound", np.inf if cutoff is None else cutoff / self.unit + 0.02
-        )
+        is_far = abs(cutoff) > self.unit << 100  # too far to be a float, perhaps
+        highs.setOptionValue("objective_bound", np.inf if is_far else cutoff / self.unit + 0.02)
         iteration_work = _iteration_work(rows, len(ties))
         if self._permanent:
             iteration_work *= _STRUCTURED_SHARE

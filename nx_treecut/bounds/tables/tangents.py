@@ -24,7 +24,8 @@ def is_ruled_out(part: Part, goal: Goal, memory: int, work: float, monitor: Moni
         return False
     exact, (entry, cost) = Exact(part.instance), goal.incumbent
     instance = exact.instance
-    for factor, slope, limit in goal.ranking.tangents(entry, exact.cutoff(cost)):
+    cost = exact.cutoff(cost) + (not part.instance.is_exact)  # a float's was rounded down
+    for factor, slope, limit in goal.ranking.tangents(entry, cost, part.wanted.mirror):
         side_costs = instance.side_costs * factor
         side_costs[:, 1] -= instance.sizes.astype(object) * slope
         tilted = replace(
