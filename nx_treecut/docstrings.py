@@ -26,6 +26,10 @@ imbalance : number, optional
 connected : bool, default False
     Whether each side must be non-empty and connected. Directions are ignored. An edge of
     weight 0 connects; a hidden edge does not, and neither does a `together` group.
+initial : result, collection of parts, mapping or sequence, optional
+    A cut to begin with: a result of this package, the parts, a mapping from node to part,
+    or a part number for each node in order, as METIS returns. S is the first part. If it
+    is allowed, the result is never worse. If not, a warning says why, and it is only a hint.
 best_effort : bool, default False
     Whether to return the best cut found, with a proven `bound`, where a limit would raise
     an error. `time_limit` is then 60 s by default.""",

@@ -126,6 +126,7 @@ def estimate(
             question = parts.question(given_order(parts.unpinned, decomposition))
             with _without_a_deadline(model, limits) as monitor:
                 solve = new_solve(question, parts.goal(), limits, monitor)
+                parts.start(solve)
                 return _estimate(model, solve, _TRIAL_WORK)
         model = parts.as_two_sides
     order = given_order(model, decomposition)
@@ -155,7 +156,9 @@ def _solve_of(model: Model, order: Array | None, limits: Limits, monitor: Monito
     encoding = encode(model, order, limits.memory)
     is_profile = model.problem.name == "cut_profile"
     goal = BestOfEachSize() if is_profile else BestCut(encoding.ranking())
-    return new_solve(encoding.question, goal, limits, monitor)
+    solve = new_solve(encoding.question, goal, limits, monitor)
+    encoding.start(solve)
+    return solve
 
 
 def _estimate(model: Model, solve: Solve, trial: float) -> Estimate:

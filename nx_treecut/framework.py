@@ -36,7 +36,7 @@ class Options(Constraints, Resources, total=False):
 
 def shared_keywords(solver: str) -> dict[str, Any]:
     """The shared keywords that this solver takes, with their types. A profile takes fewer."""
-    left_out = {"connected", "best_effort"} if solver == "cut_profile" else set()
+    left_out = {"connected", "initial", "best_effort"} if solver == "cut_profile" else set()
     return {name: kind for name, kind in Options.__annotations__.items() if name not in left_out}
 
 
@@ -76,6 +76,7 @@ def _solve_sides(order: Array | None, limits: Limits, monitor: Monitor, model: M
     encoding = encode(model, order, limits.memory)
     monitor.check()
     solve = new_solve(encoding.question, BestCut(encoding.ranking()), limits, monitor)
+    encoding.start(solve)
 
     def result(was_interrupted: bool) -> Cut:
         in_s = encoding.nodes_in_s(*solve.best_cut(was_interrupted))
@@ -87,6 +88,7 @@ def _solve_sides(order: Array | None, limits: Limits, monitor: Monitor, model: M
 def _solve_parts(parts: Parts, order: Array | None, limits: Limits, monitor: Monitor) -> Partition:
     if parts.as_two_sides is None:
         solve = new_solve(parts.question(order), parts.goal(), limits, monitor)
+        parts.start(solve)
         restored = parts.compression.restored
         return _proven(
             parts.compressed, solve, lambda _: parts.measure(solve.best_parts()), restored

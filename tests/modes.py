@@ -143,6 +143,7 @@ _BLOCKS = Mode(["blocks", "cycles"], _COMPILED | {"bounds.blocks.method._STARTUP
 _ALL = MODES | TREE_MODES | CYCLE_MODES | SEMIDEFINITE_MODES | PARTITION_MODES
 _ALL |= ASSIGNMENT_MODES
 _ALL["blocks"] = _BLOCKS
+_ALL["moves"] = Mode(["moves"], {"bounds.tables.method.Tables.applies": lambda _: False})
 _ALL["all"] = Mode([method.name for method in solver.METHODS], {})
 # Random calls include some that the named methods cannot serve, and the tables take those.
 _TABLES_LAST = {"bounds.tables.method.Tables.startup_work": lambda _: 1e200}

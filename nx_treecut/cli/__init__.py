@@ -18,9 +18,11 @@ import networkx as nx
 
 import nx_treecut
 from nx_treecut.cli.arguments import build_parser
+from nx_treecut.cli.initial import read_initial_file
 from nx_treecut.cli.output import check_destinations, deliver, report, show
 from nx_treecut.cli.reading import read_input
-from nx_treecut.formats.graphs import Reading
+from nx_treecut.formats.files import TextFile
+from nx_treecut.formats.graphs import Reading, memory_for_reading
 from nx_treecut.formats.pace import decomposition_file
 from nx_treecut.runtime.jit import can_compile
 from nx_treecut.runtime.limits import format_bytes, usable_memory
@@ -138,6 +140,9 @@ def _options(args: argparse.Namespace, G: nx.Graph, stack: ExitStack) -> dict[st
     }
     if args.fixed:
         options["fixed"] = [_nodes(G, names, args.file) for names in args.fixed]
+    if args.initial:
+        file = TextFile.read(args.initial, memory_for_reading(args.memory_limit))
+        options["initial"] = read_initial_file(file, G)
     if args.scheduler:
         try:
             from distributed import Client

@@ -96,6 +96,7 @@ def build_parser() -> argparse.ArgumentParser:
             add("--fixed", nargs="+", metavar="IN_PART", help="for each part, names between commas")
         else:
             add("--fixed", nargs=2, metavar=("IN_S", "IN_T"), help="node names, between commas")
+        add("--initial", metavar="FILE", help="a cut to begin with, as --output writes it")
         add("--decomposition", metavar="FILE.td", help="a PACE tree decomposition")
         add("--node-weight", metavar="NAME", help="the node attribute to balance")
         add("--time-limit", type=float, metavar="SECONDS")

@@ -28,7 +28,7 @@ def caution_about_call(
     is_named = weight is not None and weight != "weight" and not callable(weight)
     if is_named and not any(weight in data for *_, data in minded(G.edges(data=True))) and G.size():
         known = _listed(numeric_attributes(data for *_, data in G.edges(data=True)), "edges")
-        _warn(
+        warn(
             f"no edge has the attribute {weight!r}, so each weighs 1. {known} "
             "Pass weight=None to count edges."
         )
@@ -38,7 +38,7 @@ def caution_about_call(
         and not any(name in data for data in G.nodes.values())
     ):
         known = _listed(numeric_attributes(G.nodes.values()), "nodes")
-        _warn(f"no node has the attribute {name!r}, so each costs 0. {known}")
+        warn(f"no node has the attribute {name!r}, so each costs 0. {known}")
     if node_weight is None:
         return
     missing = [node for node, data in minded(G.nodes(data=True)) if node_weight not in data]
@@ -46,15 +46,15 @@ def caution_about_call(
         remedy = (
             "Use max_bisection with imbalance=" if problem.name == "max_cut" else "Give size_range="
         )
-        _warn(
+        warn(
             f"{problem.name} ignores node_weight, as any size will do. "
             f"{remedy} to balance the sides."
         )
     elif missing and len(missing) == len(G):
         known = _listed(numeric_attributes(G.nodes.values()), "nodes")
-        _warn(f"no node has the attribute {node_weight!r}, so each counts 1. {known}")
+        warn(f"no node has the attribute {node_weight!r}, so each counts 1. {known}")
     elif missing:
-        _warn(
+        warn(
             f"{len(missing)} of {len(G)} nodes, such as {missing[0]!r}, have no {node_weight!r} "
             "and count 1. Give each a value, such as 0, with nx.set_node_attributes."
         )
@@ -66,7 +66,7 @@ def caution_about_cut(network: Network, cut: Cut) -> None:
     in_s = network.in_s(cut)
     forward, backward = (network.weights[network.cut_edges(side)] for side in (in_s, ~in_s))
     if backward.any() and not forward.any():
-        _warn(
+        warn(
             "the cut weighs 0 only because the edges between its sides point from T to S, and a "
             "directed graph counts those from S to T alone. To count both, pass G.to_undirected()."
         )
@@ -101,7 +101,7 @@ def _caution_about_imbalance(excess: Fraction, parts: int | None) -> None:
         for habit, meant, is_likely in readings
         if is_likely
     )
-    _warn(f"imbalance={_number(excess)} {effect}: it is a share, so 0.03 means 3%.{advice}")
+    warn(f"imbalance={_number(excess)} {effect}: it is a share, so 0.03 means 3%.{advice}")
 
 
 def _number(value: Fraction) -> str:
@@ -116,7 +116,7 @@ def _listed(names: list[Hashable], owners: str) -> str:
     )
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     """Points at the first caller outside this package and NetworkX's dispatcher."""
     frame, level = inspect.currentframe(), 1
     while frame and str(frame.f_globals.get("__name__")).partition(".")[0] in (

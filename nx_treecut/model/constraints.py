@@ -17,6 +17,7 @@ class Constraints(TypedDict, total=False):
     fixed: Sequence[Iterable[Hashable]] | None
     together: Iterable[Iterable[Hashable]] | None
     connected: bool
+    initial: Any
 
 
 class Grouping(NamedTuple):

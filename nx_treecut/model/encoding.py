@@ -15,6 +15,7 @@ from nx_treecut.model.model import Model
 from nx_treecut.model.objective import ObjectiveRanking
 from nx_treecut.model.wanted import wanted_sizes
 from nx_treecut.runtime.numbers import Array, plain, total
+from nx_treecut.search.method import Solve
 from nx_treecut.search.question import Question
 
 
@@ -38,6 +39,14 @@ class Encoding:
             scale *= Fraction(int(problem.divisor(1, 2))) / problem.divisor(unit, 2 * unit)
             scale *= whole * unit if problem.times_total else 1
         return Ratio(problem.divisor, whole, scale)
+
+    def start(self, solve: Solve) -> None:
+        """Hand the user's `initial` to a solve of the question."""
+        model = self.model
+        if model.initial is not None:
+            part_of, may_be_allowed = model.initial.by_group(model.grouping.group_of)
+            sides = (1 - part_of[model.binding_pins == FREE]).astype(np.int8)
+            model.start(solve, sides, may_be_allowed)
 
     def nodes_in_s(self, sides: Array, proven: Valued) -> Array:
         """Lift the engine's cut to the nodes, and check it against what was proven."""

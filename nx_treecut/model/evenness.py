@@ -26,7 +26,8 @@ def evenest(model: Model, memory: int, solve: Callable[[Model], Result]) -> Resu
     """A result that is no cut, such as an estimate, is taken as it first comes."""
     if not (model.connected and model.size_name and model.problem.rule is size_rules.bisection):
         return solve(model)
-    whole = total(model.node_sizes)
+    whole, initial = total(model.node_sizes), model.initial
+    model = replace(model, initial=initial and initial._replace(is_size_rule_final=False))
     gaps = np.unique(np.abs(2 * listed_sizes(model, instance_of(model), memory) - whole))
     # No cut is as even as gaps[too_even], and the result is at gaps[reached].
     too_even, reached = -1, len(gaps)
@@ -45,6 +46,8 @@ def evenest(model: Model, memory: int, solve: Callable[[Model], Result]) -> Resu
             raise
         else:
             reached = bisect_left(gaps, _gap(model, result)) if isinstance(result, Cut) else 0
+    if initial and abs(2 * total(model.node_sizes[initial.part_of == 0]) - whole) > gaps[reached]:
+        initial.warn_of_size(model.node_sizes, 2, model.size_scale)
     return result
 
 

@@ -16,6 +16,7 @@ _OTHER_NAMES = {
     "weight": ["eweights", "adjwgt", "edge_weight", "capacity"],
     "k": ["parts", "nparts", "n_parts", "num_parts", "nblocks"],
     "fixed": ["pins", "pinned", "terminals"],
+    "initial": ["partition", "initial_cut", "init", "start", "warm_start", "x0", "hint"],
     "time_limit": ["timeout", "max_time"],
     "threads": ["n_jobs", "workers", "num_workers"],
     "progress": ["verbose"],

@@ -11,15 +11,17 @@ import numpy as np
 from nx_treecut.cut import Cut
 from nx_treecut.dp.instance import FREE, all_free
 from nx_treecut.model import size_rules
-from nx_treecut.model.constraints import Constraints, Grouping, read_grouping
+from nx_treecut.model.constraints import Constraints, Grouping, as_sides, read_grouping
 from nx_treecut.model.definitions import Problem
 from nx_treecut.model.float_error import FloatError
+from nx_treecut.model.initial import Initial, read_initial
 from nx_treecut.model.network import Network, Weight
 from nx_treecut.model.objective import check_monotone, evaluate
 from nx_treecut.model.weights import Scale, as_kind, reads_two_ways
 from nx_treecut.runtime.limits import read_switch
 from nx_treecut.runtime.monitor import minded
 from nx_treecut.runtime.numbers import Array, total
+from nx_treecut.search.method import Solve
 
 _LARGEST_FLOAT_SIZE = 10**50
 
@@ -33,6 +35,7 @@ class Model:
     size_scale: Scale
     size_name: str | None  # what the sizes are, unless they are node counts
     connected: bool = False
+    initial: Initial | None = None
 
     @classmethod
     def read(
@@ -64,7 +67,14 @@ class Model:
         else:
             sizes = np.ones(len(network.nodes), np.int64), Scale(Fraction(1), int)
         connected = read_switch("connected", constraints.get("connected", False))
-        return cls(problem, network, grouping, *sizes, size_name, connected)
+        initial = constraints.get("initial")
+        if initial is not None:
+            # Swapping the two sides' numbers makes parts of them.
+            by_parts = (
+                grouping if problem.parts else grouping._replace(pins=as_sides(grouping.pins))
+            )
+            initial = read_initial(initial, network, by_parts, problem.parts, connected)
+        return cls(problem, network, grouping, *sizes, size_name, connected, initial)
 
     @property
     def rounding_advice(self) -> str:
@@ -119,6 +129,13 @@ class Model:
         s, t = (frozenset(network.labels(np.flatnonzero(side))) for side in (in_s, ~in_s))
         cut_weight = network.scale.plain(total(network.weights[edges]))
         return Cut(value, cut_weight, network.labelled_edges(edges, in_s), width, exact, (s, t))
+
+    def start(self, solve: Solve, sides: Array, may_be_allowed: bool) -> None:
+        """Begin at the user's `initial`, which has these sides in the solve's question."""
+        assert self.initial is not None
+        solve.findings.hint = sides
+        if not (may_be_allowed and solve.findings.offer(solve.question, sides)):
+            self.initial.warn_of_size(self.node_sizes, self.problem.parts or 2, self.size_scale)
 
     def unfeasible(self) -> nx.NetworkXUnfeasible:
         """For when only the search could show it."""

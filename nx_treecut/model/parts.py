@@ -21,6 +21,7 @@ from nx_treecut.model.size_rules import Sizes, Window
 from nx_treecut.model.terminals import reduced
 from nx_treecut.runtime.arrays import components, grouped
 from nx_treecut.runtime.numbers import Array, plain, total
+from nx_treecut.search.method import Solve
 from nx_treecut.search.partition_question import PartitionQuestion
 
 _COMMON_SIZES = 12  # whose common divisors are tried as units
@@ -92,6 +93,11 @@ class Parts:
         return PartitionQuestion(
             instance, wanted, order, connectivity, parts=self.count, homes=homes
         )
+
+    def start(self, solve: Solve) -> None:
+        """Hand the user's `initial` to a solve of the question."""
+        if (initial := self.model.initial) is not None:
+            self.model.start(solve, *initial.by_group(self.unpinned.grouping.group_of))
 
     def measure(self, part_of_vertex: Array) -> Partition:
         return self._measure(part_of_vertex[self.unpinned.grouping.group_of])

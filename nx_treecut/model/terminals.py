@@ -48,6 +48,9 @@ def reduced(model: Model, parts: int, window: Window) -> Model:
     graph = Instance.from_edges(*ends, costs, np.zeros(len(is_loose), np.int64))
     for _ in minded(range(_MOST_ROUNDS), stride=1):
         edges = _followed_edges(graph, is_loose, model.connected, is_size_free)
+        if model.initial is not None and not model.initial.is_hint:  # it must stay possible
+            part_of, _ = model.initial.by_group(piece_of)
+            edges = edges[part_of[graph.tails[edges]] == part_of[graph.heads[edges]]]
         if not len(edges):
             break
         merged = components(len(graph), graph.tails[edges], graph.heads[edges])

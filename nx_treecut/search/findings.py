@@ -15,6 +15,7 @@ class Findings:
         """Without `trace`, only the values of cuts are wanted, and not their sides."""
         self.goal, self.monitor, self.trace = goal, monitor, trace
         self.sides: Array | None = None  # of the incumbent
+        self.hint: Array | None = None  # the sides that the user began with, allowed or not
         self.bound: Any = None  # in the user's terms: no cut that beats the incumbent is better
 
     @property

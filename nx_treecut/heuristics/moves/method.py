@@ -9,6 +9,9 @@ from nx_treecut.runtime.monitor import minded
 from nx_treecut.search.local_search import most_even_size, nearest_window
 from nx_treecut.search.method import Heuristic, Solve, Steps
 
+_STARTUP_WORK = 0.4  # quicker solves do not load its kernel
+_LARGE_GRAPH = 30_000  # vertices and edges, past which one step of another method can take a second
+
 
 class Moves(Heuristic):
     name = "moves"
@@ -18,10 +21,11 @@ class Moves(Heuristic):
         return solve.wants_one_cut
 
     def startup_work(self) -> float:
-        """A best effort must have a cut whenever it is stopped."""
-        if self.solve.limits.best_effort:
+        """A solve that is stopped should have a cut, unless it has hardly begun."""
+        instance, limits = self.question.instance, self.solve.limits
+        if limits.best_effort or len(instance) + len(instance.tails) > _LARGE_GRAPH:
             return 0.0
-        return work_model.least_flow_proof_work(self.question.instance)
+        return min(_STARTUP_WORK, (limits.seconds or np.inf) / 10)
 
     def allowance(self, spent: float, expected: float) -> float:
         """Its two steps cost little beside its threshold."""
@@ -39,7 +43,8 @@ class Moves(Heuristic):
         room = most_even_size(*windows, instance.total_size)
         window, sides = nearest_window(*windows, room), np.zeros(len(instance), np.int8)
         sides[-1] = question.connectivity is not None  # a connected S can only grow from a seed
-        findings.offer(question, moves.improved(sides, *window))
+        for start in [sides] if findings.hint is None else [findings.hint, sides]:
+            findings.offer(question, moves.improved(start, *window))
         if findings.sides is not None:
             return
         yield

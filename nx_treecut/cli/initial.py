@@ -1,0 +1,37 @@
+"""Read the file of ``--initial``, in either format that ``--output`` writes."""
+
+import csv
+import io
+from collections.abc import Hashable
+
+import networkx as nx
+
+from nx_treecut.formats.files import TextFile
+from nx_treecut.formats.node_names import whole_number
+
+
+def read_initial_file(file: TextFile, G: nx.Graph) -> list[int] | dict[Hashable, int]:
+    """A part number for each node in order, or rows of a node's name and its part."""
+    rows = csv.reader(io.StringIO(file.text, newline=""))
+    try:
+        lines = [(rows.line_num, row) for row in rows if "".join(row).strip()]
+    except csv.Error as error:
+        raise file.error(rows.line_num, str(error)) from None
+    if not lines or len(lines[0][1]) == 1:
+        return [_part(file, line, ",".join(row)) for line, row in lines]
+    # A name that begins like a formula was written with an apostrophe.
+    by_name = {f"'{node}": node for node in G} | {str(node): node for node in G}
+    has_header = whole_number(lines[0][1][1].strip()) is None
+    part_of = {}
+    for line, (name, *rest) in lines[has_header:]:
+        if name not in by_name or by_name[name] in part_of:
+            cause = "is listed twice" if name in by_name else "is no node of the graph"
+            raise file.error(line, f"{name!r} {cause}")
+        part_of[by_name[name]] = _part(file, line, ",".join(rest))
+    return part_of
+
+
+def _part(file: TextFile, line: int, text: str) -> int:
+    if (part := whole_number(text.strip())) is None:
+        raise file.error(line, f"{text[:40]!r} is not a part's number")
+    return part
