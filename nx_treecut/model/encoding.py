@@ -6,6 +6,8 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 
+from nx_treecut.decomposition.elimination import Elimination
+from nx_treecut.decomposition.skeleton import Skeleton
 from nx_treecut.dp.goals import Ranking, Valued
 from nx_treecut.dp.instance import FREE, Instance, completed
 from nx_treecut.dp.ratio import Ratio
@@ -14,15 +16,20 @@ from nx_treecut.model.constraints import contracted_order
 from nx_treecut.model.model import Model
 from nx_treecut.model.objective import ObjectiveRanking
 from nx_treecut.model.wanted import wanted_sizes
+from nx_treecut.presolve.signed_reductions import Reduction, reduction_of
+from nx_treecut.runtime.arrays import inverse
 from nx_treecut.runtime.numbers import Array, plain, total
 from nx_treecut.search.method import Solve
 from nx_treecut.search.question import Question
+
+LEAST_PRESOLVED = 100  # vertices. On fewer, the tables are as quick without.
 
 
 @dataclass(frozen=True)
 class Encoding:
     model: Model
     question: Question
+    reduction: Reduction | None = None  # if the question is of what that leaves
 
     def ranking(self) -> Ranking:
         model, problem = self.model, self.model.problem
@@ -33,6 +40,7 @@ class Encoding:
         scale = problem.sign * (
             model.network.scale.unit if self.question.instance.is_exact else Fraction(1)
         )
+        scale /= self._factor
         if problem.divisor is not None:
             # Each divisor is homogeneous, so one size tells how it changes with the unit.
             unit = model.size_scale.unit
@@ -46,27 +54,39 @@ class Encoding:
         if model.initial is not None:
             part_of, may_be_allowed = model.initial.by_group(model.grouping.group_of)
             sides = (1 - part_of[model.binding_pins == FREE]).astype(np.int8)
+            sides = sides if self.reduction is None else sides[self.reduction.kept]
             model.start(solve, sides, may_be_allowed)
 
     def nodes_in_s(self, sides: Array, proven: Valued) -> Array:
         """Lift the engine's cut to the nodes, and check it against what was proven."""
         model, network = self.model, self.model.network
         entry, cost = (plain(column[0]) for column in proven)
+        sides = sides if self.reduction is None else self.reduction.lifted(sides)
         in_s: Array = completed(model.binding_pins, sides)[model.grouping.group_of] == 1
         terms = model.problem.sign * model.solving_weights[network.terms(in_s)]
         tolerance = 0 if self.question.instance.is_exact else 1e-9 * total(np.abs(terms))
         right_size = model.problem.rule is None or total(model.node_sizes[in_s]) == entry
         connectivity = self.question.connectivity
         is_connected = connectivity is None or connectivity.holds(sides)
-        if abs(total(terms) - cost) > tolerance or not right_size or not is_connected:
+        if (
+            abs(self._factor * total(terms) - cost) > tolerance
+            or not right_size
+            or not is_connected
+        ):
             raise RuntimeError("the partition does not match the proven optimum; this is a bug")
         return in_s
+
+    @property
+    def _factor(self) -> int:
+        return 1 if self.reduction is None else self.reduction.factor
 
 
 def encode(model: Model, order: Array | None, memory: int) -> Encoding:
     """`order` is the user's elimination order of the free groups, if there is one."""
     instance = instance_of(model)
     wanted = wanted_sizes(model, instance, memory)
+    if not model.connected and model.problem.rule is None and instance.has_negative_costs:
+        return _presolved(model, Question(instance, wanted, order))
     if not model.connected:
         return Encoding(model, Question(instance, wanted, order))
     smaller = connected.tied(model, wanted)
@@ -83,6 +103,24 @@ def encode(model: Model, order: Array | None, memory: int) -> Encoding:
         smaller, smaller.binding_pins[smaller.grouping.group_of]
     )
     return Encoding(smaller, Question(instance, wanted, order, connectivity))
+
+
+def _presolved(model: Model, whole: Question) -> Encoding:
+    """The triangles that it makes can widen the user's decomposition, which then comes first."""
+    instance, order = whole.instance, whole.order
+    if len(instance) < LEAST_PRESOLVED or (reduction := reduction_of(instance)) is None:
+        return Encoding(model, whole)
+    if order is not None:
+        kept_order = np.argsort(inverse(order)[reduction.kept])
+        before, after = _eliminated(instance, order), _eliminated(reduction.instance, kept_order)
+        if after.width > before.width or after.states > before.states:
+            return Encoding(model, whole)
+        order = kept_order
+    return Encoding(model, Question(reduction.instance, whole.wanted, order), reduction)
+
+
+def _eliminated(instance: Instance, order: Array) -> Elimination:
+    return Skeleton(len(instance), instance.tails, instance.heads).eliminate(order)
 
 
 def instance_of(model: Model) -> Instance:

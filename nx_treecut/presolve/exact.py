@@ -29,6 +29,11 @@ class Exact:
         edges, sides, (base,) = map(self._shifted, costs)
         self.instance = replace(true, edge_costs=edges, side_costs=sides, base_cost=base)
 
+    @property
+    def unit(self) -> Fraction:
+        """The true cost that 1 stands for."""
+        return Fraction(1, 1 << self._shift)
+
     def cutoff(self, cost: Cost) -> int:
         """In the new numbers: a true cost, less what ties with it."""
         true = Fraction(plain(cost))
@@ -36,7 +41,7 @@ class Exact:
 
     def true_cost(self, cost: int) -> Cost:
         """The least true cost of a cut that costs this or more in the new numbers."""
-        true = Fraction(cost, 2**self._shift)
+        true = cost * self.unit
         return math.nextafter(true, -math.inf) if self._is_float else math.ceil(true)
 
     def _shifted(self, costs: Array) -> Array:

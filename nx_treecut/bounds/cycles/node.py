@@ -18,7 +18,7 @@ from nx_treecut.dp import work_model
 from nx_treecut.dp.goals import NO_CUTS
 from nx_treecut.dp.instance import FREE, all_free
 from nx_treecut.presolve.rounding import Rounding
-from nx_treecut.presolve.signed import SignedGraph
+from nx_treecut.presolve.signed import SignedGraph, contracted
 from nx_treecut.runtime.jit import Family, worth_compiling
 from nx_treecut.runtime.monitor import OverBudgetError
 from nx_treecut.runtime.numbers import Array, total
@@ -159,7 +159,7 @@ class CycleNode:
         # No cycle can help shares that are a cut already. Otherwise a few more ties may.
         is_whole = (np.minimum(self._shares, 1 - self._shares) < _TOLERANCE).all()
         is_due = self._has_stalled and (is_whole or not self.subproblem.depth % TABLE_PERIOD)
-        groups, group_of = np.unique(leaders[:-1], return_inverse=True)
+        groups = np.unique(leaders[:-1])
         if not (is_last or (is_due and len(groups) <= TABLE_SHARE * graph.apex)):
             return False
         if question.needs_checks:
@@ -168,12 +168,7 @@ class CycleNode:
             for sides in [flips[:-1], 1 - flips[:-1]] * is_last:
                 findings.offer(question, sides)
             return is_last
-        pins = np.where(groups == graph.apex, 0, FREE).astype(np.int8)
-        part = question.instance.flipped(flips[:-1] == 1).merged(group_of).pinned(pins)
-        paid = (part.edge_costs != 0).any(axis=1)
-        part = replace(
-            part, tails=part.tails[paid], heads=part.heads[paid], edge_costs=part.edge_costs[paid]
-        )
+        part, pins, group_of = contracted(question.instance, self._tied)
         findings.monitor.work += 2 * work_model.network_work(question.instance)
         work = np.inf if is_last else max(_LEAST_TABLE_WORK, 4 * self._work)
         monitor, memory, is_solved = findings.monitor, task.factory.aids.memory, False

@@ -1,1 +1,0 @@
-"""Large-neighbourhood search, in which the tables solve each neighbourhood."""
