@@ -4,10 +4,12 @@ import math
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 
 from nx_treecut import problems
 from nx_treecut.bounds.flows import classes
 from nx_treecut.bounds.flows.region import Region
+from nx_treecut.bounds.packing.packing import TreePacking
 from nx_treecut.decomposition.search import decompose
 from nx_treecut.dp.goals import Wanted
 from nx_treecut.dp.instance import Instance, all_free
@@ -15,9 +17,13 @@ from nx_treecut.dp.program import Program, eliminate
 from nx_treecut.dp.ratio import cheapest_cut
 from nx_treecut.dp.sizes.rows import list_rows
 from nx_treecut.dp.sizes.size_pass import SizePass
+from nx_treecut.heuristics.annealing.sweeps import Annealer
+from nx_treecut.heuristics.multilevel.cycle import v_cycle
+from nx_treecut.heuristics.multilevel.problem import Partitioning
 from nx_treecut.model import definitions
 from nx_treecut.model.encoding import encode
 from nx_treecut.model.model import Model
+from nx_treecut.presolve.rounding import Rounding
 from nx_treecut.runtime import store
 from nx_treecut.runtime.jit import always_compile, can_compile
 from nx_treecut.runtime.monitor import Monitor
@@ -64,7 +70,9 @@ def precompile() -> Path:
             problems.max_cut(nx.petersen_graph())
         decompose(nx.grid_2d_graph(14, 14))
         problems.min_partition(nx.grid_2d_graph(6, 7), 3, connected=True)
-        problems.max_cut(nx.grid_2d_graph(21, 21, periodic=True), best_effort=True)
+        with only("cycles", "moves"):
+            problems.max_cut(nx.grid_2d_graph(21, 21, periodic=True))
+        _run_the_heuristics(monitor)
     return folder
 
 
@@ -92,6 +100,14 @@ def _run_the_rare_flow_kernels(monitor: Monitor) -> None:
     line, point = region.network.relax(pins, 0, 1)
     assert point is not None
     region.network.fixed(pins, line, point, 0)
+
+
+def _run_the_heuristics(monitor: Monitor) -> None:
+    question = Question(*_bisection(nx.petersen_graph()))
+    problem, instance = Partitioning.of(question), Rounding(question.instance).instance
+    v_cycle(problem, [np.arange(len(problem.graph)) % 2], 1e-4, 0, monitor)
+    Annealer(instance, (0, 0)).annealed(1, 0, True, monitor)
+    TreePacking(instance, 1).grow(1e-4, monitor)
 
 
 def _bisection(G: nx.Graph) -> tuple[Instance, Wanted]:

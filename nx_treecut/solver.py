@@ -10,12 +10,14 @@ from nx_treecut.bounds.boundaries.method import Boundaries
 from nx_treecut.bounds.counting.method import Counting
 from nx_treecut.bounds.cycles.method import Cycles
 from nx_treecut.bounds.flows.method import Flows
+from nx_treecut.bounds.packing.method import Packing
 from nx_treecut.bounds.semidefinite.method import Semidefinite
 from nx_treecut.bounds.tables.method import Tables
 from nx_treecut.dp.goals import BestCut, Goal
+from nx_treecut.heuristics.annealing.method import Annealing
 from nx_treecut.heuristics.moves.method import Moves
 from nx_treecut.heuristics.moves.passes import FiducciaMattheyses
-from nx_treecut.heuristics.neighbourhoods.method import Neighbourhoods
+from nx_treecut.heuristics.multilevel.method import Multilevel
 from nx_treecut.heuristics.piercing.method import Piercing
 from nx_treecut.heuristics.resplitting.method import Resplitting
 from nx_treecut.runtime.limits import Limits
@@ -31,10 +33,12 @@ from nx_treecut.search.scheduler import Scheduler
 # prover is quicker with a good incumbent.
 METHODS: tuple[type[Method], ...] = (
     Moves,
+    Multilevel,
+    Annealing,
     Piercing,
     Resplitting,
-    Neighbourhoods,
     Counting,
+    Packing,
     Tables,
     Blocks,
     Flows,

@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 import nx_treecut
 from nx_treecut.cli import main
 from nx_treecut.runtime.monitor import Monitor
+from nx_treecut.solver import METHODS, only
 from tests import oracle
 from tests.modes import BLURRED, CLIMBING, TREE_MODES, engine
 from tests.strategies import (
@@ -48,9 +49,9 @@ def stopping_after(looks, stop=None):
         yield
 
 
-# Neighbourhoods find the optimum of a small graph, and would hide a bound that is past it.
+# The other heuristics find the optimum of a small graph, and would hide a bound that is past it.
 FEEBLE = ["moves"]
-HEURISTICS = st.sampled_from([FEEBLE, [*FEEBLE, "neighbourhoods"]])
+HEURISTICS = st.sampled_from([FEEBLE, [*FEEBLE, "annealing", "multilevel", "packing"]])
 
 
 @odd_calls
@@ -108,8 +109,10 @@ def test_the_bound_moves_on_a_graph_that_is_refused(name, options):
     G = nx.random_regular_graph(6, 300, seed=0)
     nx.set_node_attributes(G, {v: v**0.5 for v in G}, "load")
     cuts = []
-    for looks in (30, 600):
-        with stopping_after(looks):
+    # One run of the annealing can take many seconds without a look.
+    others = [method.name for method in METHODS if method.name != "annealing"]
+    for looks in (30, 200):
+        with stopping_after(looks), only(*others):
             cuts.append(getattr(nx_treecut, name)(G, best_effort=True, time_limit=1000, **options))
     early, late = (abs(cut.value - cut.bound) for cut in cuts)
     assert 0 < late < early

@@ -184,4 +184,4 @@ def test_time_limit_says_how_far_it_got():
 
 def test_a_graph_that_only_seems_in_reach_of_the_classes_is_refused():
     with pytest.raises(TooLargeError, match=r"predicted to take .* none is below \d+"):
-        nx_treecut.min_bisection(nx.random_regular_graph(3, 600, seed=0))
+        nx_treecut.min_bisection(nx.random_regular_graph(3, 1000, seed=0))

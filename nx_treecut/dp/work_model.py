@@ -54,15 +54,20 @@ def typical_flow_work(instance: Instance) -> float:
     return flow_work(len(instance), arcs, PASSES_PER_FLOW * arcs)
 
 
+def core_flow_work(instance: Instance) -> float:
+    """Of one flow, once the trees and chains are peeled off."""
+    n, edges = len(instance), len(instance.tails)
+    arcs = 2 * min(edges, 3 * max(edges - n + 1, 0))
+    return flow_work(n, arcs, PASSES_PER_FLOW * arcs)
+
+
 def node_work(vertices: int, arcs: int) -> float:
     return 8e-5 + 1e-9 * vertices + 4e-9 * arcs
 
 
 def least_flow_proof_work(instance: Instance) -> float:
     """Of an easy proof by flows, with loading its kernels. Quicker tables need no rival."""
-    n, edges = len(instance), len(instance.tails)
-    arcs = 2 * min(edges, 3 * max(edges - n + 1, 0))  # about those of its core
-    return max(250 * flow_work(n, arcs, PASSES_PER_FLOW * arcs), 1.0)
+    return max(250 * core_flow_work(instance), 1.0)
 
 
 def uncompiled_flows_work(instance: Instance) -> float:

@@ -10,6 +10,7 @@ all that this can lose.
 """
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -89,6 +90,10 @@ class Rounding:
 
     def true_cost(self, cost: int) -> Cost:
         return plain(self.true_costs(np.array([cost]))[0])
+
+    def unrounded(self, cost: Fraction) -> Fraction:
+        """What this rounded cost stands for, without the base cost and without rounding up."""
+        return cost / Fraction(2) ** self._shift
 
     def _floored(self, costs: Array) -> Array:
         return floored(costs, self._shift, self._exact.is_exact)

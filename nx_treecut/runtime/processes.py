@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import repeat
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import cloudpickle
 
@@ -26,11 +26,20 @@ pickle.dump(pickle.load(sys.stdin.buffer)(), sys.stdout.buffer)
 
 def in_a_process(job: Callable[[], Result]) -> Result:
     """Where that fails it runs here, so that its errors surface as usual."""
+    return job() if (answer := _answer_from_a_process(job)) is None else answer[0]
+
+
+def only_in_a_process(job: Callable[[], Result]) -> Result | None:
+    """For work that may be left undone. None if it fails in any way."""
+    return None if (answer := _answer_from_a_process(job)) is None else answer[0]
+
+
+def _answer_from_a_process(job: Callable[[], Result]) -> tuple[Result] | None:
     # In a frozen or embedded Python the executable is the application itself.
     if Path(sys.executable or "").name.lower().startswith("python"):
         with suppress(OSError, EOFError, pickle.UnpicklingError):
-            return cast(Result, pickle.loads(_answer_to(pickle.dumps(sys.path), job)))
-    return job()
+            return (pickle.loads(_answer_to(pickle.dumps(sys.path), job)),)
+    return None
 
 
 def _answer_to(path: bytes, job: Callable[[], Any]) -> bytes:

@@ -6,10 +6,14 @@ them. A heuristic supplies those moves, so that no bound depends on one.
 
 import numpy as np
 
+from nx_treecut.dp.goals import Wanted
 from nx_treecut.dp.instance import Instance
+from nx_treecut.presolve.rounding import Rounding
 from nx_treecut.runtime.monitor import Monitor
 from nx_treecut.runtime.numbers import Array
 from nx_treecut.search.connectivity import Connectivity
+
+_RATIO_LEEWAY = 10  # the sides of a ratio may differ from even by one part in this many
 
 
 class LocalSearch:
@@ -34,6 +38,16 @@ class LocalSearch:
 def nearest_window(lows: Array, highs: Array, size: int) -> tuple[int, int]:
     nearest = np.maximum(lows - size, size - highs).argmin()
     return int(lows[nearest]), int(highs[nearest])
+
+
+def target_window(rounding: Rounding, wanted: Wanted) -> tuple[int, int]:
+    """The rounded sizes for a heuristic that sees only the cost: the most even that are allowed."""
+    lows, highs = rounding.windows(wanted.lows, wanted.highs)
+    size = most_even_size(lows, highs, rounding.instance.total_size)
+    if wanted.peak is None:
+        return nearest_window(lows, highs, size)
+    reach = size // _RATIO_LEEWAY
+    return max(int(lows[0]), size - reach), min(int(highs[-1]), size + reach)
 
 
 def most_even_size(lows: Array, highs: Array, total_size: int) -> int:

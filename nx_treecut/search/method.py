@@ -28,6 +28,11 @@ Steps: TypeAlias = Generator[None, None, None]
 # What a prover gets beside the leader. More would expose a wrong forecast sooner, and would
 # slow down every solve whose forecasts are right.
 SIDE_SHARE = 0.1
+# In a best effort, what its main methods each get beside a proof that will miss the deadline, and
+# beside one that may not.
+_HOPELESS_SHARE, _HOPEFUL_SHARE = 8.0, 0.3
+HOPELESS = 30  # times the deadline
+_TELLING_SHARE = 0.03  # of the deadline: a forecast from so much work is believed
 _NODE_BYTES = 1 << 29  # for the tables of one tree node. Larger ones cost more than branching.
 
 
@@ -132,6 +137,22 @@ class Method(ABC):
 
         `spent` is the leader's work, with its next step, and `expected` its predicted total.
         """
+
+    def allowance_in_a_best_effort(self, spent: float, expected: float) -> float:
+        """For the methods that a best effort lives on. It is 0 in any other solve.
+
+        Early forecasts are wild, so their share of a proof that seems hopeless rises gradually.
+        """
+        if (deadline := self.solve.limits.deadline) == math.inf:
+            return 0.0
+        doubt = math.log(min(max(expected / deadline, 1), HOPELESS), HOPELESS)
+        trust = min(spent / (_TELLING_SHARE * deadline), 1) * doubt
+        extra = spent * trust * _HOPELESS_SHARE
+        question = self.question
+        if not (isinstance(question, PartitionQuestion) or question.instance.has_negative_costs):
+            # Flows for two sides often finish long before their forecast.
+            extra = min(extra, deadline / 5 + 2 * self.work_at_last_gain)
+        return spent * _HOPEFUL_SHARE + extra
 
     @property
     def own_work(self) -> float:

@@ -1,13 +1,13 @@
 """A proof for k parts: bound the boundary of any one part, and then climb."""
 
 import math
+from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
 
 from nx_treecut.bounds.boundaries.node import PartitionNodeFactory
 from nx_treecut.bounds.boundaries.splits import SLOW_STARTERS, Members, Split
-from nx_treecut.bounds.flows.climb import climb
 from nx_treecut.bounds.flows.method import FlowMethod
 from nx_treecut.bounds.flows.race import Race
 from nx_treecut.dp import work_model
@@ -19,12 +19,12 @@ from nx_treecut.search.partition_question import PartitionQuestion
 # The least boundary is sought for this many flows and this much work at most. It lifts the bound
 # of every part that has no pins yet.
 _BOUNDARY_FLOWS, _BOUNDARY_WORK = 1500, 2.0
-_NODE_FACTOR = 3  # a tree node of several parts takes about this many times the work of one of two
 
 
 class Boundaries(FlowMethod):
     name = "boundaries"
     question: PartitionQuestion
+    node_factor = 3
 
     @staticmethod
     def applies(solve: Solve) -> bool:
@@ -37,22 +37,23 @@ class Boundaries(FlowMethod):
         )
 
     def steps(self) -> Steps:
-        question, boundary = self.question, self._least_boundary()
+        self.forecast = max(self.forecast, self.forecast_by_gap(0, self.question.parts))
+        question, boundary = self.question, (yield from self._least_boundary())
         with self.hired(PartitionNodeFactory(question, self.solve.aids, boundary)) as workers:
-            race, twice = Race(self.solve, workers, _NODE_FACTOR), question.parts * boundary
+            race, twice = Race(self.solve, workers, self.node_factor), question.parts * boundary
             race.least_cost = (twice + 1) // 2 if question.instance.is_exact else twice / 2
-            yield from self.follow(race, climb(race, question.instance, self.monitor))
+            yield from self.follow(race, self.climbing(race, question.parts))
 
     def predict(self, trial: float) -> Prediction:
         """An estimate names the bound, which is the same as for two sides."""
         return super().predict(trial)._replace(method="flows")
 
-    def _least_boundary(self) -> Cost:
+    def _least_boundary(self) -> Generator[None, None, Cost]:
         """No set whose size is in the window has cheaper edges around it, connected or not."""
         question, n = replace(self.question, connectivity=None), len(self.question.instance)
         members = Members(np.ones(n, bool), all_free(n), question.window)
         split = Split(self.solve, question, members, left_out=SLOW_STARTERS)
-        cost = split.prove(self.startup_work())
+        cost = yield from split.prove(self.startup_work())
         if cost == math.inf:  # there is no such set, so any bound is true
             return 2 * question.most_cost + 2
         return cost if question.instance.is_exact else cost * (1 - 2.0**-30)

@@ -1,6 +1,7 @@
 """Cut some vertices of a partition in two, by a nested solve for two sides."""
 
 import math
+from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from nx_treecut.search.partition_question import PartitionQuestion
 from nx_treecut.search.question import Question
 from nx_treecut.search.scheduler import Scheduler
 
-SLOW_STARTERS = ("semidefinite", "assignment")
+SLOW_STARTERS = ("semidefinite", "assignment", "multilevel", "packing")
 
 
 class Members(NamedTuple):
@@ -70,14 +71,16 @@ class Split:
         if len(self.solve.question.wanted.lows):
             self.solve.findings.offer(self.solve.question, sides[self._pins == FREE])
 
-    def prove(self, work: float) -> Cost:
+    def prove(self, work: float) -> Generator[None, None, Cost]:
         """Search for this much work. Returns a bound on the cost: infinity if there is no cut."""
         findings, is_proven = self.solve.findings, True
         if self.has_choice:
-            end = findings.monitor.work + work
             with Scheduler(self.solve) as scheduler, suppress(OverBudgetError):
-                while scheduler.finisher is None and findings.monitor.work < end:
+                while (
+                    scheduler.finisher is None and sum(it.work for it in scheduler.methods) < work
+                ):
                     scheduler.step()
+                    yield
             is_proven = scheduler.finisher is not None
         best = min(findings.goal.incumbents[1].tolist(), default=math.inf)
         # The value of the cheapest cut is its cost, as a fraction.

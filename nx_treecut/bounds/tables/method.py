@@ -18,6 +18,7 @@ from nx_treecut.search.tree_method import TREE_UNCERTAINTY
 from nx_treecut.search.workers import Workers
 
 _GLANCE_WORK = 1.5e-5  # of `OrderSearch.glance`, for each vertex and edge
+_SIZED_GLANCES = 10  # that tables with a size take at least, on the graphs that flows are slow on
 _PRUNING_UNCERTAINTY = 3  # so many times their forecast is no sign yet that pruning has failed
 
 
@@ -37,7 +38,8 @@ class Tables(Prover):
         if solve.limits.best_effort:  # a glance at a huge graph must not come before any bound
             instance = self.question.instance
             self.next_step = _GLANCE_WORK * (len(instance) + len(instance.tails))
-            self.forecast += self.next_step
+            is_for_flows = instance.size_spread and not instance.has_negative_costs
+            self.forecast += self.next_step * (_SIZED_GLANCES if is_for_flows else 1)
 
     @staticmethod
     def applies(solve: Solve) -> bool:

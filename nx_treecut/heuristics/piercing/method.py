@@ -41,7 +41,7 @@ class Piercing(Heuristic):
         return work_model.least_flow_proof_work(self.question.instance)
 
     def allowance(self, spent: float, expected: float) -> float:
-        return _ADVANCE * expected
+        return _ADVANCE * min(expected, self.solve.limits.deadline / 4 + 4 * spent)
 
     @property
     def needs_the_machine(self) -> bool:

@@ -19,6 +19,7 @@ from nx_treecut.bounds.flows.region import Region
 from nx_treecut.dp import work_model
 from nx_treecut.dp.instance import FREE, all_free
 from nx_treecut.heuristics.moves.method import Moves
+from nx_treecut.heuristics.multilevel import method as multilevel
 from nx_treecut.heuristics.piercing.method import LEAST_PIERCINGS, REPAIRED
 from nx_treecut.heuristics.piercing.pool import Pool
 from nx_treecut.runtime.arrays import components
@@ -48,6 +49,8 @@ class Resplitting(Heuristic):
         self._random = np.random.RandomState(0)
         self._withstood: dict[frozenset[int], int] = {}  # by pair of parts: the most repairs
         self._attempts = 0
+        # Then it is only there in case the time runs out before the library's first partition.
+        self._is_a_stopgap = solve.limits.best_effort and multilevel.serves(solve)
         # Its splits seldom get past many pins, which the assignment finds partitions for.
         is_second_best = (
             Assignment.applies(solve)
@@ -66,6 +69,8 @@ class Resplitting(Heuristic):
 
     def allowance(self, spent: float, expected: float) -> float:
         deadline, share, patience = self.solve.limits.deadline, _USUAL_SHARE, _FIRST_WORK
+        if self._is_a_stopgap:
+            return math.inf if self.findings.sides is None else 0.0
         if expected > _OUT_OF_REACH * deadline:
             share, patience = _HOPELESS_SHARE, deadline / 2
         while_it_gains = patience + 3 * self.work_at_last_gain + _STALE_SHARE * spent
@@ -117,7 +122,9 @@ class Resplitting(Heuristic):
             part_of[mask] = parts[0]
             return bool(mask.sum() >= len(parts))
         self._random.shuffle(parts)
-        count, sides = self._whole_components(mask, parts) or self._any_cut(mask, parts)
+        count, sides = self._whole_components(mask, parts) or (
+            yield from self._any_cut(mask, parts)
+        )
         yield
         if sides is None:
             return False
@@ -127,7 +134,9 @@ class Resplitting(Heuristic):
             yield from self._divide(part_of, mask & ~in_s, parts[count:])
         )
 
-    def _any_cut(self, mask: Array, parts: list[int]) -> tuple[int, Array | None]:
+    def _any_cut(
+        self, mask: Array, parts: list[int]
+    ) -> Generator[None, None, tuple[int, Array | None]]:
         """How many of the first parts go to S, and the sides."""
         random, half = self._random, len(parts) // 2
         count = random.randint(1, half + 1) if len(parts) <= _FEW_PARTS else half
@@ -144,7 +153,8 @@ class Resplitting(Heuristic):
         )
         _guess(split, random)
         if split.sides is None and self._findings.sides is None:
-            split.prove(_FALLBACK_FLOWS * min(self._attempts, _FIRST_ATTEMPTS) * split.flow_work)
+            flows = _FALLBACK_FLOWS * min(self._attempts, _FIRST_ATTEMPTS)
+            yield from split.prove(flows * split.flow_work)
         return count, split.sides
 
     def _whole_components(self, mask: Array, parts: list[int]) -> tuple[int, Array | None] | None:

@@ -1,0 +1,1 @@
+"""Good cuts that run all over a graph: simulated annealing, and crossing its results exactly."""

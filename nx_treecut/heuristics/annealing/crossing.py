@@ -1,0 +1,46 @@
+"""The best of all cuts that agree with some parents wherever those agree with each other.
+
+Contracting, unlike pinning, lets a large cluster change sides as one. Good cuts of a sparse graph
+differ along few edges, so what is left is often narrow enough for the tables.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nx_treecut.bounds.tables.trial import Part, quick_order, try_tables
+from nx_treecut.dp import work_model
+from nx_treecut.dp.goals import NO_SIZE
+from nx_treecut.dp.instance import Instance
+from nx_treecut.dp.ratio import cheapest_cut
+from nx_treecut.presolve.signed import SignedGraph, contracted
+from nx_treecut.runtime.monitor import Monitor
+from nx_treecut.runtime.numbers import Array
+
+_COST_BITS = 28  # of all costs together. Narrow numbers make quick tables.
+
+
+def crossed(
+    graph: SignedGraph, parents: list[Array], memory: int, work: float, monitor: Monitor
+) -> Array | None:
+    """Of any size. None if the tables would take more than the work."""
+    first, *others = (graph.cut_edges(np.append(sides, 0)) for sides in parents)
+    tied = graph.tied(np.flatnonzero(np.all([it == first for it in others], axis=0)), first)
+    part, pins, group_of = contracted(_coarse(graph.rounding.instance), tied)
+    monitor.work += 4 * work_model.network_work(graph.rounding.instance)
+    if (order := quick_order(part, work, graph.compiled, monitor)) is None:
+        return None
+    _, cut = try_tables(Part(part, pins, order, NO_SIZE), cheapest_cut(), memory, 2 * work, monitor)
+    return None if cut is None else np.asarray(cut.sides[group_of] ^ tied.flips[:-1])
+
+
+def _coarse(instance: Instance) -> Instance:
+    """Without sizes, and with costs that are small integers, exactly so if they can be."""
+    divisor = np.gcd.reduce(np.append(instance.edge_costs, instance.side_costs))
+    unit = max(int(divisor), instance.cost_range >> _COST_BITS, 1)
+    return replace(
+        instance,
+        edge_costs=(instance.edge_costs + unit // 2) // unit,
+        side_costs=(instance.side_costs + unit // 2) // unit,
+        sizes=np.zeros_like(instance.sizes),
+    )

@@ -1,0 +1,1 @@
+"""Good cuts and partitions of large graphs, by working on ever coarser copies of them."""
