@@ -57,7 +57,9 @@ def annealing(G: nx.Graph, problem: str, options: dict[str, Any]) -> Answer:
     from dwave.samplers import SimulatedAnnealingSampler
 
     couplings = {(u, v): weight for u, v, weight in G.edges(data="weight")}
-    sample = partial(SimulatedAnnealingSampler().sample_ising, {}, couplings, seed=0)
+    sample = partial(
+        SimulatedAnnealingSampler().sample_ising, dict.fromkeys(G, 0), couplings, seed=0
+    )
     start = time.perf_counter()
     sample(num_sweeps=_TRIAL_SWEEPS)
     trial = time.perf_counter() - start

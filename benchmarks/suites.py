@@ -93,10 +93,10 @@ def three_parts(source: Source) -> Iterator[Case]:
 
 
 def best_parts(source: Source) -> Iterator[Case]:
-    for k in (4, 8):
-        options = {"k": k, "imbalance": 0.03}
+    for k, imbalance in [(2, 0), (2, 0.03), (4, 0.03), (8, 0.03), (32, 0.03)]:
+        options = {"k": k, "imbalance": imbalance}
         yield Case(source, "min_partition", options=options | {"best_effort": True}, once=True)
-        yield Case(source, "min_partition", "KaHIP", options)
+        yield Case(source, "min_partition", "KaHIP", options, once=True)
 
 
 def islands(source: Source) -> Iterator[Case]:
@@ -132,14 +132,8 @@ def wide_problems(source: Source) -> Iterator[Case]:
         yield Case(replace(source, weights=weights), "min_bisection", once=True)
 
 
-def best_bisection(source: Source) -> Iterator[Case]:
-    yield Case(source, "min_bisection", options={"best_effort": True}, once=True)
-    yield Case(source, "min_bisection", "KaHIP")
-
-
 def best_max_cut(source: Source) -> Iterator[Case]:
-    for problem in ["max_cut", "max_bisection"]:
-        yield Case(source, problem, options={"best_effort": True}, once=True)
+    yield Case(source, "max_cut", options={"best_effort": True}, once=True)
     yield Case(source, "max_cut", "annealing", once=True)
 
 
@@ -198,7 +192,6 @@ SUITES = {
     "slices": (slices, ["complete:34"]),
     "wide-bisection": (wide_bisection, ["roads:100", "grid:100:100"]),
     "wide-problems": (wide_problems, ["roads:100"]),
-    "best-bisection": (best_bisection, ["cubic:600"]),
     "best-max-cut": (best_max_cut, ["cubic:2000"]),
     "workers": (workers, ["complete:35"]),
 }

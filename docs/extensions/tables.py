@@ -14,8 +14,11 @@ from results import Row
 _VARIANTS = {
     "connected=True": "connected",
     "connected=False": "unconnected",
+    "k=2, imbalance=0.03": "2 parts",
+    "k=2,": "2 even parts",
     "k=4": "4 parts",
     "k=8": "8 parts",
+    "k=32": "32 parts",
     "workers=1": "1 worker",
     "workers=2": "2 workers",
 }
