@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 import nx_treecut
 from nx_treecut.cli import main
 from nx_treecut.runtime.monitor import Monitor
-from nx_treecut.solver import METHODS, only
+from nx_treecut.search.scheduler import Scheduler
 from tests import oracle
 from tests.modes import BLURRED, CLIMBING, TREE_MODES, engine
 from tests.strategies import (
@@ -47,6 +47,18 @@ def stopping_after(looks, stop=None):
 
     with mock.patch.multiple(Monitor, check=look, wait_any=wait_any):
         yield
+
+
+def stopping_at(work):
+    """The time runs out once the solve has counted so much work."""
+    step = Scheduler.step
+
+    def step_or_stop(scheduler):
+        if (monitor := scheduler.solve.findings.monitor).work > work:
+            raise monitor.out_of_time()
+        return step(scheduler)
+
+    return mock.patch.object(Scheduler, "step", step_or_stop)
 
 
 # The other heuristics find the optimum of a small graph, and would hide a bound that is past it.
@@ -109,10 +121,8 @@ def test_the_bound_moves_on_a_graph_that_is_refused(name, options):
     G = nx.random_regular_graph(6, 300, seed=0)
     nx.set_node_attributes(G, {v: v**0.5 for v in G}, "load")
     cuts = []
-    # One run of the annealing can take many seconds without a look.
-    others = [method.name for method in METHODS if method.name != "annealing"]
-    for looks in (30, 200):
-        with stopping_after(looks), only(*others):
+    for work in (0.2, 2.5):
+        with stopping_at(work):
             cuts.append(getattr(nx_treecut, name)(G, best_effort=True, time_limit=1000, **options))
     early, late = (abs(cut.value - cut.bound) for cut in cuts)
     assert 0 < late < early

@@ -39,6 +39,8 @@ class Annealing(Heuristic):
             return 0.0
         if expected > self.solve.limits.deadline / 2:
             return _BEST_EFFORT_SHARE * spent + self.next_step
+        if spent < _STARTUP_WORK:
+            return 0.0
         return min(spent / 2, LEAST_JOB_WORK + 3 * self.work_at_last_gain + SIDE_SHARE * spent)
 
     def _is_cut_all_over(self) -> bool:
