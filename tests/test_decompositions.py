@@ -12,6 +12,7 @@ from nx_treecut import decompose, forest_plus_set_decomposition, validate_decomp
 from nx_treecut.decomposition import greedy, heuristics
 from nx_treecut.decomposition.biconnected import biconnected_blocks
 from nx_treecut.decomposition.skeleton import skeleton_of
+from nx_treecut.decomposition.sweeps import return_sweeps
 from tests.strategies import decompositions, graphs, simple
 
 any_graph = graphs(["unit"], most_nodes=12)
@@ -139,3 +140,18 @@ def test_forest_plus_set_errors_and_scale():
     G, rng = nx.random_labeled_tree(30_000, seed=0), random.Random(0)
     G.add_edges_from((hub, rng.randrange(30_000)) for hub in "abc" for _ in range(500))
     assert forest_plus_set_decomposition(G)[1].graph["hubs"] == set("abc")
+
+
+@pytest.mark.parametrize("has_a_hub", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sweep_back_finds_the_width_of_a_strip(seed, has_a_hub):
+    strip = nx.strong_product(nx.path_graph(14), nx.path_graph(50))
+    strip.add_edges_from([("hub", node) for node in strip] * has_a_hub)
+    strip.add_edges_from(nx.complete_graph(5).edges)
+    G = nx.Graph()
+    G.add_nodes_from(random.Random(seed).sample(list(strip), len(strip)))
+    G.add_edges_from(strip.edges)
+    _, skeleton = skeleton_of(G)
+    orders = list(return_sweeps(skeleton.adjacency()))
+    assert all(sorted(order) == list(range(len(G))) for order in orders)
+    assert min(skeleton.eliminate(np.array(order)).width for order in orders) == 15 + has_a_hub

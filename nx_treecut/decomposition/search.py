@@ -17,7 +17,7 @@ from nx_treecut.decomposition.elimination import Elimination
 from nx_treecut.decomposition.heuristics import Attempt
 from nx_treecut.decomposition.minors import peel, width_at_least
 from nx_treecut.decomposition.skeleton import Skeleton, skeleton_of
-from nx_treecut.decomposition.sweeps import ring_sweeps, sweep
+from nx_treecut.decomposition.sweeps import return_sweeps, ring_sweeps, sweep
 from nx_treecut.runtime.jit import can_compile
 from nx_treecut.runtime.limits import positive_seconds
 from nx_treecut.runtime.monitor import Monitor
@@ -140,6 +140,7 @@ class OrderSearch:
         if not self._is_open:
             return
         subject, seed = self._subject, self._seed
+        yield from self._if_it_pays(Attempt(4 * self._sweep().work, self._sweep_back), share=0.3)
         yield from self._if_it_pays(Attempt(3 * self._sweep().work, self._sweep_rings))
         yield from self._if_it_pays(heuristics.flow_cutter(subject))
         yield from self._if_it_pays(heuristics.min_fill(subject, range(seed + 1, seed + 17)))
@@ -185,6 +186,11 @@ class OrderSearch:
 
     def _sweep(self) -> Attempt:
         return Attempt(1e-5 * self._core.n, lambda: np.array(sweep(self._adjacency)))
+
+    def _sweep_back(self) -> Array:
+        for order in return_sweeps(self._adjacency):
+            self._consider(np.array(order))
+        return self._leader.order
 
     def _sweep_rings(self) -> Array:
         self._rings = list(map(np.array, ring_sweeps(self._adjacency)))

@@ -10,6 +10,8 @@ from nx_treecut.decomposition.skeleton import Adjacency
 from nx_treecut.runtime.monitor import minded
 
 _LONGEST_FACE = 6
+_END_LEVELS = 3  # the most that one end of a strip is taken to span
+_HUB_FACTOR = 10  # times the median degree
 _MOST_EFFORT = 3000  # edges to look at for a long cycle
 
 
@@ -22,6 +24,27 @@ def sweep(adjacency: Adjacency) -> list[int]:
             order += [vertex for level in _levels_from_rim(adjacency, start) for vertex in level]
             seen.update(order[len(seen) :])
     return order
+
+
+def return_sweeps(adjacency: Adjacency) -> Iterator[list[int]]:
+    """Sweeps back from where one has ended, which is a whole end of a strip.
+
+    A sweep from one vertex has a bent front, which can be twice as wide as the strip. Hubs would
+    let every front leap ahead, so they come last.
+    """
+    degrees = sorted(map(len, adjacency.values()))
+    hubs = {v for v in adjacency if len(adjacency[v]) > _HUB_FACTOR * degrees[len(degrees) // 2]}
+    rest = {vertex: adjacency[vertex] - hubs for vertex in minded(adjacency) if vertex not in hubs}
+    levels = _levels_from_rim(rest, max(rest, key=lambda vertex: len(rest[vertex])))
+    reached = {vertex for level in levels for vertex in level}
+    others = sweep({vertex: rest[vertex] for vertex in rest if vertex not in reached}) + sorted(
+        hubs
+    )
+    for depth in range(1, _END_LEVELS + 1):
+        end = [vertex for level in levels[: -depth - 1 : -1] for vertex in level]
+        piece = _piece(rest, end)
+        for first in [end] + [[v for v in end if v in piece]] * (len(piece) < len(end)):
+            yield [vertex for level in _levels(rest, first, set()) for vertex in level] + others
 
 
 def ring_sweeps(adjacency: Adjacency) -> Iterator[list[int]]:
