@@ -37,6 +37,7 @@ def stopped_at_once(solve, *arguments, **keywords):
         dict(zip("abcdef", ["north", "south"] * 3, strict=True)),
         [0, 1, 0, 1, 0, 1],
         [3, 7, 3, 7, 3, 7],
+        np.array([0.0, 1.0] * 3),
         np.array([False, True] * 3),
         nx_treecut.max_cut(PATH, fixed=(["a"], [])),
         min_partition(PATH, 2, fixed=[["a", "c", "e"], ["b"]]),
@@ -111,6 +112,28 @@ def test_only_the_evenest_connected_cut_is_allowed():
     assert len(caught) == 1
 
 
+def test_an_estimate_does_not_judge_evenness():
+    G = loaded(nx.star_graph(3), 1, 1, 2, 2)
+    call = {"node_weight": "load", "connected": True, "initial": [0, 0, 0, 1]}
+    assert nx_treecut.estimate(G, problem="min_bisection", **call).feasible
+
+
+def test_float_part_numbers_keep_s_first():
+    G = nx.DiGraph()
+    G.add_nodes_from([1, 0, 2])
+    G.add_edges_from([(0, 1), (2, 1)])
+    assert stopped_at_once(nx_treecut.max_cut, G, initial={1: 1.0, 0: 0.0, 2: 0.0}).value == 2
+
+
+@pytest.mark.filterwarnings("ignore:the cut weighs 0")
+@pytest.mark.parametrize("seed", range(3))
+def test_an_empty_cut_of_presolved_floats(seed):
+    G, rng = nx.random_regular_graph(8, 120, seed).to_directed(), np.random.RandomState(seed)
+    G.add_edges_from((-1 - node, node) for node in range(10))
+    nx.set_edge_attributes(G, {edge: rng.uniform() for edge in G.edges}, "weight")
+    assert stopped_at_once(nx_treecut.max_cut, G, initial=[set(G), set()]).value >= 0
+
+
 def test_a_hint_is_mended():
     G = nx.grid_2d_graph(10, 40)
     with pytest.warns(UserWarning, match="size"), engine("moves"):
@@ -157,6 +180,7 @@ def test_the_command_reads_what_it_wrote(output_format, tmp_path, capsys):
     [
         ("0\nx\n", "line 2: 'x' is not a part's number"),
         ("node,side\n1,0\n9,1\n", "line 3: '9' is no node"),
+        ("note;side;node\nx;0;1.0\ny;;2\n", "line 3: '' is not a part's number"),
         ("1,0\n1,1\n", "line 2: '1' is listed twice"),
         ("", "lacks node 1"),
     ],

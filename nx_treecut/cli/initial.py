@@ -11,23 +11,34 @@ from nx_treecut.formats.node_names import whole_number
 
 
 def read_initial_file(file: TextFile, G: nx.Graph) -> list[int] | dict[Hashable, int]:
-    """A part number for each node in order, or rows of a node's name and its part."""
-    rows = csv.reader(io.StringIO(file.text, newline=""))
+    """A part number for each node in order, or rows of a node's name and its part.
+
+    A spreadsheet may have saved it with another separator, or with further columns. No line is
+    a comment, since a name can begin with anything.
+    """
+    first_line = file.text.lstrip().partition("\n")[0]
+    rows = csv.reader(io.StringIO(file.text), delimiter=max(",;\t", key=first_line.count))
     try:
         lines = [(rows.line_num, row) for row in rows if "".join(row).strip()]
     except csv.Error as error:
         raise file.error(rows.line_num, str(error)) from None
     if not lines or len(lines[0][1]) == 1:
         return [_part(file, line, ",".join(row)) for line, row in lines]
+    header = [cell.strip().lower() for cell in lines[0][1]]
+    of_names = header.index("node") if "node" in header else 0
+    of_parts = next(
+        (header.index(it) for it in ("side", "part") if it in header), int(not of_names)
+    )
     # A name that begins like a formula was written with an apostrophe.
     by_name = {f"'{node}": node for node in G} | {str(node): node for node in G}
-    has_header = whole_number(lines[0][1][1].strip()) is None
     part_of = {}
-    for line, (name, *rest) in lines[has_header:]:
+    for line, row in lines[whole_number(header[of_parts]) is None :]:
+        name, part = ("".join(row[column : column + 1]) for column in (of_names, of_parts))
+        name = name if name in by_name or whole_number(name) is None else str(whole_number(name))
         if name not in by_name or by_name[name] in part_of:
             cause = "is listed twice" if name in by_name else "is no node of the graph"
             raise file.error(line, f"{name!r} {cause}")
-        part_of[by_name[name]] = _part(file, line, ",".join(rest))
+        part_of[by_name[name]] = _part(file, line, part)
     return part_of
 
 

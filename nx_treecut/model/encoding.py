@@ -66,7 +66,10 @@ class Encoding:
         sides = sides if self.reduction is None else self.reduction.lifted(sides)
         in_s: Array = completed(model.binding_pins, sides)[model.grouping.group_of] == 1
         terms = model.problem.sign * model.solving_weights[network.terms(in_s)]
-        tolerance = 0 if self.question.instance.is_exact else 1e-9 * total(np.abs(terms))
+        instance, scale = self.question.instance, total(np.abs(terms))
+        if self.reduction is not None:  # its terms cancel against its base cost
+            scale += abs(instance.base_cost)
+        tolerance = 0 if instance.is_exact else 1e-9 * scale
         right_size = model.problem.rule is None or total(model.node_sizes[in_s]) == entry
         connectivity = self.question.connectivity
         is_connected = connectivity is None or connectivity.holds(sides)

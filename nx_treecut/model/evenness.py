@@ -46,7 +46,9 @@ def evenest(model: Model, memory: int, solve: Callable[[Model], Result]) -> Resu
             raise
         else:
             reached = bisect_left(gaps, _gap(model, result)) if isinstance(result, Cut) else 0
-    if initial and abs(2 * total(model.node_sizes[initial.part_of == 0]) - whole) > gaps[reached]:
+    if not (initial and isinstance(result, Cut)):
+        return result
+    if abs(2 * total(model.node_sizes[initial.part_of == 0]) - whole) > gaps[reached]:
         initial.warn_of_size(model.node_sizes, 2, model.size_scale)
     return result
 

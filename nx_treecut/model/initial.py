@@ -1,7 +1,6 @@
 """Read `initial`, the user's own partition, and say which rule it breaks."""
 
 from collections.abc import Hashable, Iterable, Mapping, Set
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,7 +68,7 @@ def _numbered(given: Any, nodes: list[Hashable]) -> Array:
     if all(isinstance(it, Iterable) and not isinstance(it, str | bytes) for it in minded(items)):
         return _from_pairs(((node, n) for n, part in enumerate(items) for node in part), nodes)
     for item in minded(items):
-        if isinstance(given, Set) or not isinstance(item, Integral | np.bool_):
+        if isinstance(given, Set) or not isinstance(_whole_if_possible(item), int):
             raise TypeError(f"initial must be {_FORMS}, but it has {item!r}")
     if len(items) != len(nodes):
         raise ValueError(f"initial has {len(items)} part numbers, for {len(nodes)} nodes")
@@ -86,7 +85,7 @@ def _from_pairs(pairs: Iterable[tuple[Any, Any]], nodes: list[Hashable]) -> Arra
             raise ValueError(f"initial has node {node!r} twice")
         if not isinstance(name, Hashable):
             raise TypeError(f"initial must map each node to its part, but it has {name!r}")
-        name_of[node] = plain(name)
+        name_of[node] = _whole_if_possible(name)
     for node in (node for node in nodes if node not in name_of):
         raise ValueError(f"initial lacks node {node!r}")
     names = list(dict.fromkeys(name_of[node] for node in nodes))
@@ -95,6 +94,12 @@ def _from_pairs(pairs: Iterable[tuple[Any, Any]], nodes: list[Hashable]) -> Arra
         names = [0, 1] if set(names) <= {0, 1} else sorted(names)
     number = {name: index for index, name in enumerate(names)}
     return np.array([number[name_of[node]] for node in nodes], np.int64)
+
+
+def _whole_if_possible(name: Any) -> Any:
+    """A column of part numbers often comes as floats."""
+    name = plain(name)
+    return int(name) if isinstance(name, float) and name.is_integer() else name
 
 
 def _aligned(part_of: Array, homes: Array, count: int) -> Array:
