@@ -30,6 +30,7 @@ from nx_treecut.presolve.signed import SignedGraph
 from nx_treecut.runtime.monitor import Monitor
 from nx_treecut.solver import new_solve
 from tests.strategies import constraints, graphs, odd_calls
+from tests.test_best_effort import stopping_at
 
 needs_the_library = pytest.mark.skipif(not library.is_installed(), reason="it has no wheel here")
 
@@ -201,6 +202,18 @@ def test_a_child_is_the_best_cut_that_agrees_with_its_parents(G, seed, data):
     cuts = (np.array(sides, int) for sides in itertools.product([0, 1], repeat=len(instance)))
     agreeing = (sides for sides in cuts if (cut_edges(sides) == first)[is_agreed].all())
     assert instance.cost(child) == min(map(instance.cost, agreeing))
+
+
+def test_heavy_nodes_are_dealt_out_where_no_split_fits_them():
+    G = nx.grid_2d_graph(30, 30)
+    loads = {(x, y): 80 if {x, y} <= {1, 5, 9, 13} else 1 for x, y in G}
+    nx.set_node_attributes(G, loads, "load")
+    with stopping_at(7.0):
+        partition = nx_treecut.min_partition(
+            G, 16, imbalance=0.1, node_weight="load", best_effort=True
+        )
+    assert {sum(loads[node] == 80 for node in part) for part in partition.parts} == {1}
+    assert 0 < partition.bound < partition.value < 600
 
 
 def test_a_large_graph_has_a_cut_before_any_long_step(monkeypatch):

@@ -24,7 +24,6 @@ from nx_treecut.presolve.signed import signed_edges
 from nx_treecut.runtime.monitor import minded
 from nx_treecut.runtime.numbers import INT64_TOTAL, Array
 
-VERTEX_WORK = 1e-5  # for each that is eliminated, and a fifth of it for each edge
 _MOST_DEGREE = 300  # of a vertex that is looked at, since it may be looked at again and again
 _LEAST_SHARE = 0.02  # of the vertices: if fewer can go at first, it is not worth beginning
 _MOST_CANCELLING = 1 << 10  # how much heavier than the best cut the terms of floats may be

@@ -150,7 +150,7 @@ def pack_trees(
     """Until the packer has so many trees, or has looked at so many arcs. Returns those arcs."""
     counts, figures, roots, scanned = packer.counts, packer.figures, packer.good_roots, 0
     while counts[TREES] < most_trees and scanned < most_arcs and not signals[STOP]:
-        counts[RANDOM], counts[TRIES] = next_state(counts[RANDOM]), counts[TRIES] + 1
+        counts[RANDOM], counts[TRIES] = next_state(int(counts[RANDOM])), counts[TRIES] + 1
         draw, good = counts[RANDOM] >> STATE_BITS - 30, counts[GOOD_ROOTS]
         is_new = good < len(roots) and (good < _LEAST_GOOD_ROOTS or not counts[TRIES] % 4)
         place = good if is_new else draw * good >> 30

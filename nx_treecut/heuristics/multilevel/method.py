@@ -26,21 +26,29 @@ _LIBRARY_SHARE = 0.4  # of its work. New starts bring variety, and V-cycles brin
 _POOL, _MATES = 8, 4
 _FIRST_CYCLE_WORK = 0.15  # later V-cycles get a share of the work so far
 _CYCLE_SHARE = 0.3
-_LONG_PROOF = 100.0  # a longer forecast earns no more in advance, or it would delay a refusal
+_LONG_PROOF = 50.0  # a longer forecast earns no more in advance, or it would delay a refusal
 _GAIN = 0.005  # that each kind is credited with beforehand, and for mending the sizes
 _ADVANCE = 0.1  # of the leader's expected work, which it gets in advance
 
 
+def _run_work(solve: Solve) -> float:
+    question = solve.question
+    parts = question.parts if isinstance(question, PartitionQuestion) else 2
+    return library.work_of_a_run(len(question.instance.tails), parts)
+
+
 def has_library(solve: Solve) -> bool:
-    instance = solve.question.instance
-    fits = library.memory_of_a_run(len(instance.tails)) <= solve.limits.memory
+    instance, limits = solve.question.instance, solve.limits
+    fits = library.memory_of_a_run(len(instance.tails)) <= limits.memory
+    fits = fits and _run_work(solve) < (limits.seconds or math.inf)
     return len(instance) >= LEAST_VERTICES and fits and library.is_installed()
 
 
 def serves(solve: Solve) -> bool:
     """Whether a best effort can leave the search for partitions to this method."""
     is_on = Multilevel in solve.methods and Multilevel.applies(solve) and has_library(solve)
-    return is_on and solve.question.connectivity is None
+    is_in_time = _run_work(solve) < solve.limits.deadline / 2
+    return is_on and is_in_time and solve.question.connectivity is None
 
 
 class _Member(NamedTuple):
@@ -63,9 +71,9 @@ class Multilevel(Heuristic):
 
     def __init__(self, solve: Solve) -> None:
         super().__init__(solve)
-        question, edges = self.question, len(self.question.instance.tails)
+        question = self.question
         self._is_partition = isinstance(question, PartitionQuestion)
-        self._run_work = library.work_of_a_run(edges, getattr(question, "parts", 2))
+        self._run_work = _run_work(solve)
         self._has_library = has_library(solve)
         self.next_step = self._run_work if self._has_library else _FIRST_CYCLE_WORK
         self._random = np.random.RandomState(0)

@@ -22,6 +22,7 @@ from nx_treecut.heuristics.moves.method import Moves
 from nx_treecut.heuristics.multilevel import method as multilevel
 from nx_treecut.heuristics.piercing.method import LEAST_PIERCINGS, REPAIRED
 from nx_treecut.heuristics.piercing.pool import Pool
+from nx_treecut.heuristics.resplitting.dealing import dealt
 from nx_treecut.runtime.arrays import components
 from nx_treecut.runtime.numbers import Array, total
 from nx_treecut.search.method import Heuristic, Solve, Steps
@@ -35,6 +36,7 @@ _OUT_OF_REACH = 30  # times the deadline, since early forecasts are wild
 _FIRST_EFFORT, _FIRST_WORK = 10, 2.0
 _FALLBACK_FLOWS = 20  # for each attempt so far, where a guess finds no cut at all
 _FIRST_ATTEMPTS = 8  # after these the proof must find its own first partition
+_DEALING_WORK = 0.4  # after this much without a partition, even a poor one is welcome
 _GOOD = Fraction(51, 50)  # up to this multiple of the best cost, a result is built on
 _FEW_PARTS = 8  # more are always halved
 
@@ -70,14 +72,18 @@ class Resplitting(Heuristic):
     def allowance(self, spent: float, expected: float) -> float:
         deadline, share, patience = self.solve.limits.deadline, _USUAL_SHARE, _FIRST_WORK
         if self._is_a_stopgap:
-            return math.inf if self.findings.sides is None else 0.0
+            return 0.0 if self.findings.sides is not None else 2 * _DEALING_WORK + spent
         if expected > _OUT_OF_REACH * deadline:
             share, patience = _HOPELESS_SHARE, deadline / 2
         while_it_gains = patience + 3 * self.work_at_last_gain + _STALE_SHARE * spent
         return max(min(self._head_start + share * spent, while_it_gains), self._head_start)
 
     def steps(self) -> Steps:
+        has_dealt = False
         for _ in self._search():
+            if self._findings.sides is None and not has_dealt and self.work > _DEALING_WORK:
+                has_dealt = True
+                self._offer(dealt(self._question))
             yield
             is_under_way = self._findings.sides is not None or self._attempts >= _FIRST_ATTEMPTS
             if is_under_way and self._head_start == math.inf:
