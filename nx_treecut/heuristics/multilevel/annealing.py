@@ -24,6 +24,7 @@ class Effort(NamedTuple):
     tries: int
     heat: float  # the first temperature, in mean costs of the edges at a vertex of the border
     is_finest: bool  # whether the windows come first. A coarse graph's vertices may not fit them.
+    gives_the_last: bool = False  # partition, and not the best, which may be the first
 
 
 class _State(NamedTuple):
@@ -83,7 +84,7 @@ def annealed(
     job = partial(_anneal.pick(compiled), *fixed, schedule, state, seed)
     (arcs,) = monitor.run([job], 0)
     monitor.work += _TRY_WORK * effort.tries + _ARC_WORK * int(arcs)
-    return state.best
+    return state.part_of if effort.gives_the_last else state.best
 
 
 @helper

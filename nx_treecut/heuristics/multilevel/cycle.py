@@ -1,5 +1,6 @@
-"""A V-cycle: coarsen the graph without touching some partitions' cuts, and anneal on the way back.
+"""Ways to improve a partition.
 
+A *V-cycle* coarsens the graph without touching some partitions' cuts, and anneals on the way back.
 A coarse vertex moves a whole region at once. Since the coarse graphs keep every given cut, the
 result can follow one here and another there.
 """
@@ -10,6 +11,7 @@ import numpy as np
 
 from nx_treecut.dp import work_model
 from nx_treecut.dp.instance import Neighbours
+from nx_treecut.heuristics.multilevel import library
 from nx_treecut.heuristics.multilevel.annealing import Effort, annealed, try_work
 from nx_treecut.heuristics.multilevel.problem import Partitioning
 from nx_treecut.runtime.arrays import components
@@ -37,11 +39,31 @@ def flat_cycle(
     """One long, hot annealing of the first parent, without levels. The cuts of a mesh can drift
     far that way, while those of a road network are caught in its bottlenecks.
     """
+    return _flat(problem, parents[0], work, seed, monitor, gives_the_last=False)
+
+
+def polished_cycle(
+    problem: Partitioning, parents: list[Array], work: float, seed: int, monitor: Monitor
+) -> Array:
+    """The same, and then the library's flows. Annealing leaves the cuts of a sparse mesh rough."""
+    rough = _flat(problem, parents[0], work, seed, monitor, gives_the_last=True)
+    polished = library.partitioned(problem, seed, monitor, start=rough)
+    return rough if polished is None else min(polished, rough, key=problem.rank)
+
+
+def _flat(
+    problem: Partitioning,
+    part_of: Array,
+    work: float,
+    seed: int,
+    monitor: Monitor,
+    gives_the_last: bool,
+) -> Array:
     compiled = worth_compiling(_MULTILEVEL, _UNCOMPILED_FACTOR * work)
     monitor.work += work_model.network_work(problem.graph)
-    tries = min(int(work / try_work(problem)), _MOST_FLAT_SWEEPS * _border(problem, parents[0]))
-    effort = Effort(tries, _FLAT_HEAT, is_finest=True)
-    return annealed(problem, parents[0], effort, seed, compiled, monitor)
+    tries = min(int(work / try_work(problem)), _MOST_FLAT_SWEEPS * _border(problem, part_of))
+    effort = Effort(tries, _FLAT_HEAT, is_finest=True, gives_the_last=gives_the_last)
+    return annealed(problem, part_of, effort, seed, compiled, monitor)
 
 
 def v_cycle(

@@ -35,24 +35,31 @@ def memory_of_a_run(edges: int) -> int:
     return _STARTUP_BYTES + _BYTES_PER_EDGE * edges
 
 
-def partitioned(problem: Partitioning, seed: int, monitor: Monitor) -> Array | None:
-    """Each vertex's part, or None if the library fails. The sizes may miss their windows."""
+def partitioned(
+    problem: Partitioning, seed: int, monitor: Monitor, start: Array | None = None
+) -> Array | None:
+    """Each vertex's part, or None if the library fails. The sizes may miss their windows.
+
+    With a `start`, it only improves that.
+    """
     graph, random = problem.graph, np.random.RandomState(seed)
-    monitor.work += work_of_a_run(len(graph.tails), problem.parts)
+    monitor.work += work_of_a_run(len(graph.tails), problem.parts if start is None else 0)
     # Its repeatable presets ignore any seed, so the vertices are shuffled.
     number = inverse(order := random.permutation(len(graph)))
     sizes, scale = _narrowed(graph.sizes)
     most = problem.windows[:, 1] * scale
-    most *= max((1 + random.choice(_LEAST_IMBALANCES)) * total(sizes) / max(most.sum(), 1), 1)
+    if start is None:
+        most *= max((1 + random.choice(_LEAST_IMBALANCES)) * total(sizes) / max(most.sum(), 1), 1)
     lists = [number[graph.tails], number[graph.heads], _narrowed(graph.edge_costs[:, 0])[0]]
     lists += [sizes[order], problem.homes[order], np.ceil(np.minimum(most, total(sizes)))]
+    lists.append(order[:0] if start is None else start[order])
     flat = [array("i", each.astype(np.intc).tobytes()) for each in lists]
 
     def run() -> "array[int]":
         """It is sent by value, so the other process imports only the library."""
         import mtkahypar
 
-        tails, heads, costs, sizes, homes, most = (each.tolist() for each in flat)
+        tails, heads, costs, sizes, homes, most, first = (each.tolist() for each in flat)
         library = mtkahypar.initialize(1, False)
         context = library.context_from_preset(mtkahypar.PresetType.DETERMINISTIC_QUALITY)
         context.set_partitioning_parameters(len(most), 0.03, mtkahypar.Objective.CUT)
@@ -62,7 +69,11 @@ def partitioned(problem: Partitioning, seed: int, monitor: Monitor) -> Array | N
         its_graph = library.create_graph(context, len(sizes), len(edges), edges, sizes, costs)
         if max(homes) >= 0:
             its_graph.add_fixed_vertices(homes, len(most))
-        return array("i", its_graph.partition(context).get_partition())
+        if not first:
+            return array("i", its_graph.partition(context).get_partition())
+        partition = its_graph.create_partitioned_hypergraph(context, len(most), first)
+        partition.improve_partition(context, 1)
+        return array("i", partition.get_partition())
 
     found = only_in_a_process(run)
     return None if found is None else np.array(found, np.int64)[number]

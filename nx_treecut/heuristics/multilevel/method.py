@@ -12,7 +12,7 @@ from nx_treecut.dp import work_model
 from nx_treecut.dp.instance import FREE
 from nx_treecut.heuristics.moves.passes import are_worth_compiling
 from nx_treecut.heuristics.multilevel import library
-from nx_treecut.heuristics.multilevel.cycle import flat_cycle, v_cycle
+from nx_treecut.heuristics.multilevel.cycle import flat_cycle, polished_cycle, v_cycle
 from nx_treecut.heuristics.multilevel.problem import Partitioning
 from nx_treecut.presolve.rounding import Rounding
 from nx_treecut.runtime.numbers import Array
@@ -79,7 +79,7 @@ class Multilevel(Heuristic):
         self._random = np.random.RandomState(0)
         self._pool: list[_Member] = []
         self._library_work = 0.0
-        self._cycles = _Cycle(v_cycle), _Cycle(flat_cycle)
+        self._cycles = _Cycle(v_cycle), _Cycle(polished_cycle if self._has_library else flat_cycle)
         self._seen: Array | None = None  # the last incumbent that the pool has had
 
     @staticmethod
