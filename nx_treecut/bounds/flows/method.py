@@ -52,12 +52,8 @@ class FlowMethod(TreeMethod, ABC):
         deadline, (_, costs) = self.solve.limits.deadline, self.findings.goal.incumbents
         if deadline == math.inf:
             return 0.0
-        closed = (
-            float(min(Fraction(bound) / Fraction(plain(costs[0])), Fraction(1)))
-            if costs.any()
-            else 0.0
-        )
-        share = closed ** (parts + 1)
+        closed = Fraction(bound) / Fraction(plain(costs[0])) if costs.any() else Fraction(0)
+        share = float(min(closed, Fraction(1))) ** (parts + 1)
         return self.work / share if self.work < HOPELESS * deadline * share else HOPELESS * deadline
 
 

@@ -33,7 +33,7 @@ class Tables(Prover):
         # Tables that blur the sizes settle a ratio only by long branching.
         wanted, instance = self.question.wanted, self.question.instance
         is_blurred_ratio = wanted.peak is not None and wanted.positions is not None
-        self._least = 2 * work_model.least_flow_proof_work(instance) * is_blurred_ratio
+        self._least_forecast = 2 * work_model.least_flow_proof_work(instance) * is_blurred_ratio
         self._workers: Workers | None = None
         if solve.limits.best_effort:  # a glance at a huge graph must not come before any bound
             instance = self.question.instance
@@ -51,7 +51,10 @@ class Tables(Prover):
 
     def steps(self) -> Steps:
         for prospect in self.planner.steps():
-            self.forecast, self.next_step = max(prospect.tables, self._least), prospect.next_attempt
+            self.forecast, self.next_step = (
+                max(prospect.tables, self._least_forecast),
+                prospect.next_attempt,
+            )
             self.preparation = self.preparation or self.planner.search_work  # of the glance
             yield
         slices, self._is_planned = self.planner.slices, True
@@ -95,7 +98,10 @@ class Tables(Prover):
     def _expect(self, next_step: float, tree_work: float = 0.0) -> None:
         """Tables whose cuts must be checked may have to be filled many times."""
         repeats = TREE_UNCERTAINTY if self.question.needs_checks else 1
-        self.next_step, self.forecast = next_step, max(repeats * next_step, tree_work, self._least)
+        self.next_step, self.forecast = (
+            next_step,
+            max(repeats * next_step, tree_work, self._least_forecast),
+        )
 
     def _hire(self, slices: Slices) -> Workers:
         limits, goal = self.solve.limits, self.findings.goal

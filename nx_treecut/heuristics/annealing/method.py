@@ -19,7 +19,7 @@ class Annealing(Heuristic):
 
     def __init__(self, solve: Solve) -> None:
         super().__init__(solve)
-        self._judged: Array | None = None
+        self._judged: Array | None = None  # the last incumbent that `_is_cut_all_over` looked at
         self._verdict = False
 
     @staticmethod

@@ -23,9 +23,8 @@ from nx_treecut.search.partition_question import PartitionQuestion
 
 LEAST_VERTICES = 500  # on fewer, the library finds nothing that the other heuristics miss
 _LIBRARY_SHARE = 0.4  # of its work. New starts bring variety, and V-cycles bring quality.
-_POOL, _MATES = 8, 4
-_FIRST_CYCLE_WORK = 0.15  # later V-cycles get a share of the work so far
-_CYCLE_SHARE = 0.3
+_POOL, _MATES = 8, 4  # the partitions that it keeps, and those that one is crossed with
+_FIRST_CYCLE_WORK, _CYCLE_SHARE = 0.15, 0.3  # later cycles get that share of the work so far
 _LONG_PROOF = 50.0  # a longer forecast earns no more in advance, or it would delay a refusal
 _GAIN = 0.005  # that each kind is credited with beforehand, and for mending the sizes
 _ADVANCE = 0.1  # of the leader's expected work, which it gets in advance
@@ -71,8 +70,7 @@ class Multilevel(Heuristic):
 
     def __init__(self, solve: Solve) -> None:
         super().__init__(solve)
-        question = self.question
-        self._is_partition = isinstance(question, PartitionQuestion)
+        self._is_partition = isinstance(self.question, PartitionQuestion)
         self._run_work = _run_work(solve)
         self._has_library = has_library(solve)
         self.next_step = self._run_work if self._has_library else _FIRST_CYCLE_WORK
@@ -94,14 +92,13 @@ class Multilevel(Heuristic):
 
     def allowance(self, spent: float, expected: float) -> float:
         """Beside a proof that is in reach, it stops once it has long found nothing."""
-        deadline = self.solve.limits.deadline
-        while_it_gains = 3 * (self._run_work + self.work_at_last_gain) + SIDE_SHARE * spent / 4
-        usual = min(
-            _ADVANCE * min(expected, deadline, _LONG_PROOF) + SIDE_SHARE * spent, while_it_gains
-        )
         if self.solve.limits.best_effort and self._has_library and not self._library_work:
             return math.inf  # the first run begins at once, and the others go on meanwhile
-        if expected > deadline and self._has_library:
+        deadline = self.solve.limits.deadline
+        advance = _ADVANCE * min(expected, deadline, _LONG_PROOF)
+        while_it_gains = 3 * (self._run_work + self.work_at_last_gain) + SIDE_SHARE * spent / 4
+        usual = min(advance + SIDE_SHARE * spent, while_it_gains)
+        if expected > deadline and self._has_library:  # enough for one start, and its cycles
             usual = max(usual, self._run_work + 4 * _FIRST_CYCLE_WORK)
         return max(usual, self.allowance_in_a_best_effort(spent, expected))
 
@@ -158,9 +155,8 @@ class Multilevel(Heuristic):
         cycle.work += cycle.last_work
         if child.rank > parent.rank:
             return parent
-        cycle.gain += (
-            max(1 - child.rank[1] / max(parent.rank[1], 1), 0) if not parent.rank[0] else _GAIN
-        )
+        (miss, before), (_, after) = parent.rank, child.rank
+        cycle.gain += _GAIN if miss else (before - after) / max(before, 1)
         return child
 
     def _next_cycle(self) -> _Cycle:

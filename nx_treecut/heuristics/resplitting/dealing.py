@@ -21,6 +21,7 @@ def dealt(question: PartitionQuestion) -> Array:
     free = np.flatnonzero(part_of == FREE)
     free = free[np.argsort(-sizes[free], kind="stable")]
     for vertex, size in minded(zip(free.tolist(), sizes[free].tolist(), strict=True)):
-        least, _, part_of[vertex] = heap[0]
-        heapq.heapreplace(heap, (least + size, True, heap[0][2]))
+        least, _, part = heap[0]
+        heapq.heapreplace(heap, (least + size, True, part))
+        part_of[vertex] = part
     return part_of
