@@ -90,9 +90,7 @@ def _column(row: Row, field: str) -> str:
         return _variant(row)
     if field == "weights":
         return " ".join([row["problem"].replace("_", " "), *row["graph"].split()[1:]])
-    problem = row["problem"].replace("_", " ")
-    names = {"solver": row["solver"], "problem": problem, "both": f"{row['solver']}, {problem}"}
-    return names[field]
+    return row[field].replace("_", " ")
 
 
 def _line(row: Row, field: str) -> str:
