@@ -159,16 +159,22 @@ def _add_model(
     return sum(sign * w * cut for cut, (*_, w) in zip(cuts, G.edges(data="weight"), strict=True))
 
 
-def _add_connectivity(G: nx.Graph, model: Any, sides: Any, cuts: Any) -> None:
-    """A flow on the uncut edges brings each node one unit, from the one root of its side."""
-    n, root_of_t = len(G), max(G, key=G.degree)
-    is_root_of_s, inflows = list(model.addBinaries(n)), [[] for _ in G]
+def _add_flows(G: nx.Graph, model: Any, cuts: Any) -> list[list[Any]]:
+    """One on each edge, unless that is cut. Returns those into each node."""
+    n, inflows = len(G), [[] for _ in G]
     for cut, (u, v) in zip(cuts, G.edges, strict=True):
         flow = model.addVariable(-n, n)
         model.addConstr(flow <= n * (1 - cut))
         model.addConstr(flow >= -n * (1 - cut))
         inflows[v].append(flow)
         inflows[u].append(-flow)
+    return inflows
+
+
+def _add_connectivity(G: nx.Graph, model: Any, sides: Any, cuts: Any) -> None:
+    """A flow on the uncut edges brings each node one unit, from the one root of its side."""
+    n, root_of_t = len(G), max(G, key=G.degree)
+    is_root_of_s, inflows = list(model.addBinaries(n)), _add_flows(G, model, cuts)
     model.addConstr(sum(is_root_of_s) == 1)
     for node in G:
         model.addConstr(is_root_of_s[node] <= sides[node])
@@ -181,15 +187,11 @@ def _add_islands(G: nx.Graph, groups: list[list[int]], model: Any) -> tuple[Any,
 
     Returns the objective, and each node's part.
     """
-    n, parts, inflows = len(G), range(len(groups)), [[] for _ in G]
+    parts = range(len(groups))
     is_in = [list(model.addBinaries(len(parts))) for _ in G]
     cuts = list(model.addBinaries(G.number_of_edges()))
+    inflows = _add_flows(G, model, cuts)
     for cut, (u, v) in zip(cuts, G.edges, strict=True):
-        flow = model.addVariable(-n, n)
-        model.addConstr(flow <= n * (1 - cut))
-        model.addConstr(flow >= -n * (1 - cut))
-        inflows[v].append(flow)
-        inflows[u].append(-flow)
         for part in parts:
             model.addConstr(cut >= is_in[u][part] - is_in[v][part])
             model.addConstr(cut >= is_in[v][part] - is_in[u][part])
