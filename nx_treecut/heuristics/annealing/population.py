@@ -1,12 +1,13 @@
-"""Annealed cuts, and their children.
+"""Annealed cuts, and the best that crossing them has made.
+
+Each new cut is crossed with the best so far and with the last few before it. Those are taken as the
+annealing left them, since children are soon all alike.
 
 Where many parents can be crossed, as on a lattice, many short runs are best. Where few can, as on a
-random graph, one long run is. So there is a *lane* for each, and the one that has done better gets
-most of the work. The short runs come in *epochs*: once their children stop improving they are all
-alike, and the next epoch starts afresh with longer runs. The winners of both lanes are crossed too.
+random graph, one long run is. So there is a *lane* for each, and the one that has gained last gets
+most of the work.
 """
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,24 +30,18 @@ _LEAST_SWEEPS, _LEAST_RUN_WORK = 300, 0.002  # of a short run
 # Each long run is this many times the last, up to this share of a deadline and this much work.
 _GROWTH, _DEADLINE_SHARE, _LONGEST_RUN = 3, 0.3, 30.0
 _WINNING_SHARE = 4.0  # times the other lane's work
-_LEAST_PATIENCE = 5  # runs without a gain, after which an epoch ends
-_MOST_PARENTS, _MOST_MEMBERS = 12, 24
+_PATIENCE = 15  # short runs without a gain, after which they get longer too
+_MOST_PARENTS = 12
 _TABLE_FACTOR = 100  # a crossing's tables may take so many times the work of setting them up
-
-
-@dataclass
-class _Pool:
-    members: list[tuple[int, Array]] = field(default_factory=list)  # with costs, the cheapest first
-    parents: float = 4.0  # of the next child. They grow in number for as long as the tables manage.
-    runs: int = 0
-    idle_runs: int = 0  # since the last that brought a new best
 
 
 @dataclass
 class _Lane:
     run_work: float  # of its next run
     work: float = 0.0
-    cost: float = math.inf  # of its best cut
+    idle_runs: int = 0  # since the last that brought a new best
+    cuts: list[Array] = field(default_factory=list)  # of its last runs, the latest first
+    parents: float = 4.0  # of the next child. They grow in number for as long as the tables manage.
 
 
 class Population:
@@ -62,7 +57,8 @@ class Population:
         self._annealer = Annealer(instance, self._window)
         self._short = _Lane(max(_LEAST_SWEEPS * self._annealer.sweep_work, _LEAST_RUN_WORK))
         self._long = _Lane(max(LEAST_JOB_WORK, _GROWTH * self._short.run_work))
-        self._epoch, self._winners = _Pool(), _Pool()
+        self._best: Array | None = None
+        self._winner = self._short
 
     @property
     def next_work(self) -> float:
@@ -71,8 +67,18 @@ class Population:
     def evolve(self, newcomer: Array | None, monitor: Monitor) -> list[Array]:
         """Returns the cuts that are worth offering. The newcomer is another method's."""
         lane = self._next_lane
-        found = [] if newcomer is None else [self._add(self._winners, newcomer, monitor)]
-        found += self._run_long(monitor) if lane is self._long else self._run_short(monitor)
+        found = [] if newcomer is None else [self._add(self._short, newcomer, monitor)]
+        while True:
+            sweeps = int(lane.run_work / self._annealer.sweep_work) + 1
+            seed = self._random.randint(1 << 30)
+            fresh = self._annealer.annealed(sweeps, seed, self._graph.compiled, monitor)
+            found += [fresh := self._mended(fresh, monitor), self._add(lane, fresh, monitor)]
+            if lane is self._long or lane.idle_runs >= _PATIENCE:
+                # A run that the deadline cuts short is lost.
+                most = min(_DEADLINE_SHARE * self._solve.limits.deadline, _LONGEST_RUN)
+                lane.run_work, lane.idle_runs = min(_GROWTH * lane.run_work, most), 0
+            if lane is self._long or monitor.work >= LEAST_JOB_WORK:
+                break
         lane.work += monitor.work
         found.sort(key=self._instance.cost)
         return found if self._is_constrained else found[:1]  # the cheapest may not be allowed
@@ -80,52 +86,26 @@ class Population:
     @property
     def _next_lane(self) -> _Lane:
         long, short = self._long, self._short
-        share = _WINNING_SHARE if long.cost <= short.cost else 1 / _WINNING_SHARE
+        share = _WINNING_SHARE if self._winner is long else 1 / _WINNING_SHARE
         return long if long.work + long.run_work / 2 < share * short.work else short
 
-    def _run_long(self, monitor: Monitor) -> list[Array]:
-        lane, fresh = self._long, self._annealed(self._long, monitor)
-        lane.cost = min(lane.cost, self._instance.cost(fresh))
-        lane.run_work = self._capped(_GROWTH * lane.run_work)
-        return [fresh, self._add(self._winners, fresh, monitor)]
-
-    def _run_short(self, monitor: Monitor) -> list[Array]:
-        lane, found = self._short, list[Array]()
-        while not found or monitor.work < LEAST_JOB_WORK:
-            epoch, fresh = self._epoch, self._annealed(lane, monitor)
-            found += [fresh, self._add(epoch, fresh, monitor)]
-            cost, best = epoch.members[0]
-            lane.cost = min(lane.cost, cost)
-            if epoch.idle_runs >= max(_LEAST_PATIENCE, epoch.runs / 3):
-                found.append(self._add(self._winners, best, monitor))
-                self._epoch, lane.run_work = _Pool(), self._capped(2 * lane.run_work)
-        return found
-
-    def _capped(self, run_work: float) -> float:
-        """A run that the deadline cuts short is lost."""
-        return min(run_work, _DEADLINE_SHARE * self._solve.limits.deadline, _LONGEST_RUN)
-
-    def _annealed(self, lane: _Lane, monitor: Monitor) -> Array:
-        sweeps = int(lane.run_work / self._annealer.sweep_work) + 1
-        seed = self._random.randint(1 << 30)
-        sides = self._annealer.annealed(sweeps, seed, self._graph.compiled, monitor)
-        return self._mended(sides, monitor)
-
-    def _add(self, pool: _Pool, sides: Array, monitor: Monitor) -> Array:
-        """The cut is crossed with some members, and its child joins them. Returns that."""
-        chosen = self._random.permutation(len(pool.members))[: int(pool.parents) - 1]
+    def _add(self, lane: _Lane, sides: Array, monitor: Monitor) -> Array:
+        """Returns the cut's child, or the cut itself if that is better."""
+        mates, cost = lane.cuts[: int(lane.parents) - 2], self._instance.cost
+        lane.cuts = [sides, *lane.cuts[:_MOST_PARENTS]]
         # Crossing ignores the size, and without negative costs it would always find the empty cut.
-        if len(chosen) and self._instance.has_negative_costs:
-            mates = [pool.members[place][1] for place in chosen]
+        if self._best is not None and self._instance.has_negative_costs:
             work = _TABLE_FACTOR * work_model.network_work(self._instance)
-            child = crossed(self._graph, [sides, *mates], self._solve.aids.memory, work, monitor)
-            pool.parents = min(max(pool.parents + (-1 if child is None else 0.5), 2), _MOST_PARENTS)
+            parents = [self._best, sides, *mates]
+            child = crossed(self._graph, parents, self._solve.aids.memory, work, monitor)
+            lane.parents = min(max(lane.parents + (-1 if child is None else 0.5), 2), _MOST_PARENTS)
             if child is not None:
-                sides = min(self._mended(child, monitor), sides, key=self._instance.cost)
-        cost = self._instance.cost(sides)
-        pool.runs += 1
-        pool.idle_runs = 0 if not pool.members or cost < pool.members[0][0] else pool.idle_runs + 1
-        pool.members = sorted([*pool.members, (cost, sides)], key=lambda it: it[0])[:_MOST_MEMBERS]
+                sides = min(self._mended(child, monitor), sides, key=cost)
+        lane.idle_runs += 1
+        if self._best is None or cost(sides) < cost(self._best):
+            lane.idle_runs, self._winner = 0, lane
+        # A tie is taken too, as it may lead on.
+        self._best = min(sides, sides if self._best is None else self._best, key=cost)
         return sides
 
     def _mended(self, sides: Array, monitor: Monitor) -> Array:
