@@ -32,6 +32,7 @@ _GROWTH, _DEADLINE_SHARE, _LONGEST_RUN = 3, 0.3, 30.0
 _WINNING_SHARE = 4.0  # times the other lane's work
 _PATIENCE = 15  # short runs without a gain, after which they get longer too
 _MOST_PARENTS = 12
+_MOST_TABLE_BYTES = 32 << 20  # they are filled beside those of the proof
 _TABLE_FACTOR = 100  # a crossing's tables may take so many times the work of setting them up
 
 
@@ -97,7 +98,8 @@ class Population:
         if self._best is not None and self._instance.has_negative_costs:
             work = _TABLE_FACTOR * work_model.network_work(self._instance)
             parents = [self._best, sides, *mates]
-            child = crossed(self._graph, parents, self._solve.aids.memory, work, monitor)
+            memory = min(self._solve.aids.memory // 8, _MOST_TABLE_BYTES)
+            child = crossed(self._graph, parents, memory, work, monitor)
             lane.parents = min(max(lane.parents + (-1 if child is None else 0.5), 2), _MOST_PARENTS)
             if child is not None:
                 sides = min(self._mended(child, monitor), sides, key=cost)
