@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_treecut.runtime.arrays import both_ways, inverse
+from nx_treecut.runtime.arrays import both_ways, inverse, sums_by
 from nx_treecut.runtime.numbers import INT64_TOTAL, Array, Cost, total
 
 FREE = -1  # in an array of sides, where 0 is T and 1 is S
@@ -160,8 +160,7 @@ class Instance:
         count = int(group_of.max(initial=-1)) + 1
         if (group_of == np.arange(len(self))).all():
             return self
-        sizes = np.zeros(count, self.sizes.dtype)
-        np.add.at(sizes, group_of, self.sizes)
+        sizes = sums_by(count, group_of, self.sizes)
         ends = group_of[self.tails], group_of[self.heads]
         merged = self.from_edges(*ends, self.edge_costs, sizes)
         paying = np.flatnonzero((self.side_costs != 0).any(axis=1))

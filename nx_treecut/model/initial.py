@@ -11,7 +11,7 @@ from nx_treecut.model.cautions import warn
 from nx_treecut.model.constraints import Grouping
 from nx_treecut.model.network import Network
 from nx_treecut.model.weights import Scale
-from nx_treecut.runtime.arrays import components
+from nx_treecut.runtime.arrays import components, sums_by
 from nx_treecut.runtime.monitor import minded
 from nx_treecut.runtime.numbers import Array, plain
 
@@ -31,8 +31,7 @@ class Initial(NamedTuple):
 
     def warn_of_size(self, sizes: Array, count: int, scale: Scale) -> None:
         if self.is_size_rule_final and not self.is_hint:
-            totals = np.zeros(count, sizes.dtype)
-            np.add.at(totals, self.part_of, sizes)
+            totals = sums_by(count, self.part_of, sizes)
             listed = ", ".join(str(scale.plain(size)) for size in totals[:8]) + ", ..." * (
                 count > 8
             )

@@ -13,6 +13,7 @@ import numpy as np
 from nx_treecut.cut import Cut
 from nx_treecut.decomposition.skeleton import Skeleton, require_graph
 from nx_treecut.model.weights import Scale, integer_array, read_numbers
+from nx_treecut.runtime.arrays import sums_by
 from nx_treecut.runtime.monitor import minded
 from nx_treecut.runtime.numbers import Array
 
@@ -122,8 +123,7 @@ class Network:
 
     def volumes(self) -> tuple[Array, Scale]:
         """Weighted degrees, in which a self-loop counts twice."""
-        volumes = np.zeros(len(self.nodes), self.weights.dtype)
-        np.add.at(volumes, self.tails, self.weights)
+        volumes = sums_by(len(self.nodes), self.tails, self.weights)
         np.add.at(volumes, self.heads, self.weights)
         return integer_array(volumes.tolist()), self.scale
 

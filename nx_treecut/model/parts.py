@@ -19,7 +19,7 @@ from nx_treecut.model.encoding import instance_of
 from nx_treecut.model.model import Model
 from nx_treecut.model.size_rules import Sizes, Window
 from nx_treecut.model.terminals import reduced
-from nx_treecut.runtime.arrays import components, grouped
+from nx_treecut.runtime.arrays import components, grouped, sums_by
 from nx_treecut.runtime.numbers import Array, plain, total
 from nx_treecut.search.method import Solve
 from nx_treecut.search.partition_question import PartitionQuestion
@@ -133,8 +133,7 @@ class Parts:
     def _check_heavy_nodes(self) -> None:
         model, sizes = self.model, self.model.node_sizes
         group_of, room = self.unpinned.grouping.group_of, self.window.most - total(sizes[sizes < 0])
-        of_groups = np.zeros(len(self.unpinned.grouping.pins), sizes.dtype)
-        np.add.at(of_groups, group_of, np.maximum(sizes, 0))
+        of_groups = sums_by(len(self.unpinned.grouping.pins), group_of, np.maximum(sizes, 0))
         for own, phrase in [(sizes, "has"), (of_groups[group_of], "and those kept with it have")]:
             if plain(own[node := own.argmax()]) > room:
                 raise _unfeasible(
@@ -149,8 +148,7 @@ class Parts:
         upwards. A size that many nodes have, or a divisor that they share, is a telling unit.
         """
         group_of, (least, most, _) = self.unpinned.grouping.group_of, self.window
-        sizes = np.zeros(len(self.unpinned.grouping.pins), self.model.node_sizes.dtype)
-        np.add.at(sizes, group_of, self.model.node_sizes)
+        sizes = sums_by(len(self.unpinned.grouping.pins), group_of, self.model.node_sizes)
         sizes, counts = np.unique(sizes[sizes != 0], return_counts=True)
         common = np.abs(sizes[np.argsort(-counts, kind="stable")[:_COMMON_SIZES]]).tolist()
         units = {math.gcd(one, other) for one in common for other in common}
@@ -168,8 +166,7 @@ class Parts:
         component_of = components(len(sizes), network.tails, network.heads)
         if (count := int(component_of.max()) + 1) > self.count:
             raise _unfeasible(f"the graph has {count} components, for {self.count} connected parts")
-        totals = np.zeros(count, sizes.dtype)
-        np.add.at(totals, component_of, sizes)
+        totals = sums_by(count, component_of, sizes)
         for component, size in enumerate(totals.tolist() if least > 0 else []):
             if size // least < max(-(-size // most), 1):
                 node = network.nodes[(component_of == component).argmax()]

@@ -22,6 +22,13 @@ def grouped(n: int, keys: Array, values: Array) -> tuple[Array, Array]:
     return offsets(np.bincount(keys, minlength=n)), values[np.argsort(keys, kind="stable")]
 
 
+def sums_by(n: int, keys: Array, values: Array) -> Array:
+    """The sum of the values of each of n keys. Unlike `np.bincount`, it keeps their type."""
+    sums = np.zeros(n, values.dtype)
+    np.add.at(sums, keys, values)
+    return sums
+
+
 def both_ways(n: int, tails: Array, heads: Array) -> tuple[Array, Array, Array]:
     """(starts, heads, edges) of the arcs, with those of vertex v at starts[v] : starts[v + 1]."""
     starts, arcs = grouped(n, np.append(tails, heads), np.arange(2 * len(tails)))

@@ -8,6 +8,7 @@ import numpy as np
 from nx_treecut.dp.goals import Valued
 from nx_treecut.dp.instance import FREE
 from nx_treecut.presolve.lattice import Lattice
+from nx_treecut.runtime.arrays import sums_by
 from nx_treecut.runtime.numbers import Array, Cost, plain, total
 from nx_treecut.search.question import Question
 
@@ -43,8 +44,7 @@ class PartitionQuestion(Question):
 
     def valued(self, sides: Array, cost: Cost = None) -> Valued:
         instance, (least, most) = self.instance, self.window
-        sizes = np.zeros(self.parts, instance.sizes.dtype)
-        np.add.at(sizes, sides, instance.sizes)
+        sizes = sums_by(self.parts, sides, instance.sizes)
         is_allowed = (
             least <= sizes.min()
             and sizes.max() <= most

@@ -7,6 +7,7 @@ import numpy as np
 
 from nx_treecut.dp.instance import FREE, Neighbours
 from nx_treecut.heuristics.multilevel.problem import Partitioning
+from nx_treecut.runtime.arrays import sums_by
 from nx_treecut.runtime.jit import Kernel, helper
 from nx_treecut.runtime.monitor import STOP, Monitor
 from nx_treecut.runtime.numbers import Array
@@ -67,8 +68,7 @@ def annealed(
     heat = max(effort.heat * np.diff(graph.neighbours.starts)[ends[is_free]].mean(), _COLD)
     strictness = 1e12 if effort.is_finest else _LAST_FINE
     schedule = _Schedule(effort.tries, heat, max(cost, 1.0), max(size, 1.0), strictness)
-    sizes = np.zeros(problem.parts, np.int64)
-    np.add.at(sizes, part_of, graph.sizes)
+    sizes = sums_by(problem.parts, part_of, graph.sizes)
     state = _State(
         part_of.copy(),
         sizes,

@@ -8,6 +8,7 @@ import numpy as np
 from nx_treecut.dp.instance import FREE, Instance, all_free
 from nx_treecut.presolve.rounding import Rounding
 from nx_treecut.presolve.signed import SignedGraph
+from nx_treecut.runtime.arrays import sums_by
 from nx_treecut.runtime.numbers import Array, total
 from nx_treecut.search.local_search import target_window
 from nx_treecut.search.partition_question import PartitionQuestion
@@ -49,8 +50,7 @@ class Partitioning:
 
     def rank(self, part_of: Array) -> tuple[int, int]:
         """By how much the sizes miss their windows, and the cost."""
-        sizes = np.zeros(self.parts, np.int64)
-        np.add.at(sizes, part_of, self.graph.sizes)
+        sizes = sums_by(self.parts, part_of, self.graph.sizes)
         misses = np.maximum(np.maximum(self.windows[:, 0] - sizes, sizes - self.windows[:, 1]), 0)
         return total(misses), total(self.graph.edge_costs[self.is_cut(part_of), 0])
 

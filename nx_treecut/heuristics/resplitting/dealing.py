@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 
 from nx_treecut.dp.instance import FREE
+from nx_treecut.runtime.arrays import sums_by
 from nx_treecut.runtime.monitor import minded
 from nx_treecut.runtime.numbers import Array
 from nx_treecut.search.partition_question import PartitionQuestion
@@ -13,8 +14,7 @@ from nx_treecut.search.partition_question import PartitionQuestion
 def dealt(question: PartitionQuestion) -> Array:
     """Each free vertex, the largest first, joins the part that is then the smallest."""
     part_of, sizes = question.homes.copy(), question.instance.sizes
-    totals = np.zeros(question.parts, sizes.dtype)
-    np.add.at(totals, part_of[part_of != FREE], sizes[part_of != FREE])
+    totals = sums_by(question.parts, part_of[part_of != FREE], sizes[part_of != FREE])
     # Among equals an empty part comes first.
     is_used = np.isin(np.arange(question.parts), part_of).tolist()
     heap = sorted(zip(totals.tolist(), is_used, range(question.parts), strict=True))
