@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import nx_treecut
 from nx_treecut.dp.goals import BestCut
 from nx_treecut.framework import read_limits, read_model
-from nx_treecut.heuristics.annealing.crossing import crossed
+from nx_treecut.heuristics.annealing.crossing import coarse, crossed
 from nx_treecut.heuristics.annealing.method import Annealing
 from nx_treecut.heuristics.moves.method import Moves
 from nx_treecut.heuristics.multilevel import library
@@ -193,7 +193,7 @@ def test_a_child_is_the_best_cut_that_agrees_with_its_parents(G, seed, data):
     graph = SignedGraph(Rounding(instance), compiled=False)
     parents = list(np.random.RandomState(seed).randint(2, size=(3, len(instance)), dtype=np.int8))
     with Monitor(1, None, progress=False) as monitor:
-        child = crossed(graph, parents, 1 << 20, 1.0, monitor)
+        child = crossed(graph, coarse(graph.rounding.instance), parents, 1 << 20, 1.0, monitor)
 
     def cut_edges(sides):
         return graph.cut_edges(np.append(sides, 0).astype(int))

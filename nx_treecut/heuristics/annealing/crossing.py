@@ -21,20 +21,28 @@ _COST_BITS = 28  # of all costs together. Narrow numbers make quick tables.
 
 
 def crossed(
-    graph: SignedGraph, parents: list[Array], memory: int, work: float, monitor: Monitor
+    graph: SignedGraph,
+    costs: Instance,
+    parents: list[Array],
+    memory: int,
+    work: float,
+    monitor: Monitor,
 ) -> Array | None:
-    """Of any size. None if the tables would take more than the work."""
+    """Of any size. None if the tables would take more than the work.
+
+    The `costs` are those of the graph, made `coarse`.
+    """
     first, *others = (graph.cut_edges(np.append(sides, 0)) for sides in parents)
     tied = graph.tied(np.flatnonzero(np.all([it == first for it in others], axis=0)), first)
-    part, pins, group_of = contracted(_coarse(graph.rounding.instance), tied)
-    monitor.work += 4 * work_model.network_work(graph.rounding.instance)
+    part, pins, group_of = contracted(costs, tied)
+    monitor.work += 4 * work_model.network_work(costs)
     if (order := quick_order(part, work, graph.compiled, monitor)) is None:
         return None
     _, cut = try_tables(Part(part, pins, order, NO_SIZE), cheapest_cut(), memory, 2 * work, monitor)
     return None if cut is None else np.asarray(cut.sides[group_of] ^ tied.flips[:-1])
 
 
-def _coarse(instance: Instance) -> Instance:
+def coarse(instance: Instance) -> Instance:
     """Without sizes, and with costs that are small integers, exactly so if they can be."""
     divisor = np.gcd.reduce(np.append(instance.edge_costs, instance.side_costs))
     unit = max(int(divisor), instance.cost_range >> _COST_BITS, 1)

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nx_treecut.dp import work_model
-from nx_treecut.heuristics.annealing.crossing import crossed
+from nx_treecut.heuristics.annealing.crossing import coarse, crossed
 from nx_treecut.heuristics.annealing.sweeps import Annealer
 from nx_treecut.presolve.rounding import Rounding
 from nx_treecut.presolve.signed import SignedGraph
@@ -53,6 +53,7 @@ class Population:
         rounding = Rounding(question.instance)
         self._instance = instance = rounding.instance
         self._graph = SignedGraph(rounding, worth_compiling(_ANNEALING, _UNCOMPILED_JOB_WORK))
+        self._coarse = coarse(instance)
         self._is_constrained = bool(instance.size_spread) or question.connectivity is not None
         self._window = target_window(rounding, question.wanted)
         self._annealer = Annealer(instance, self._window)
@@ -99,7 +100,7 @@ class Population:
             work = _TABLE_FACTOR * work_model.network_work(self._instance)
             parents = [self._best, sides, *mates]
             memory = min(self._solve.aids.memory // 8, _MOST_TABLE_BYTES)
-            child = crossed(self._graph, parents, memory, work, monitor)
+            child = crossed(self._graph, self._coarse, parents, memory, work, monitor)
             lane.parents = min(max(lane.parents + (-1 if child is None else 0.5), 2), _MOST_PARENTS)
             if child is not None:
                 sides = min(self._mended(child, monitor), sides, key=cost)
